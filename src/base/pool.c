@@ -1,0 +1,57 @@
+#include "base/pool.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+/* Stands directly before the memory that is handed out. */
+struct hdw_block {
+  struct hdw_block *older, *newer;
+  void *allocation;
+  size_t bytes;
+};
+
+void *hdw_allocate(hdw_pool *pool, size_t count, size_t size) {
+  const size_t overhead = sizeof(struct hdw_block) + ALIGNMENT;
+  char *allocation = size == 0 || count <= (SIZE_MAX / 2) / size ? calloc(1, count * size + overhead) : NULL;
+  if (!allocation) {
+    hdw_set_message("out of memory: could not allocate %.3g GB", 1e-9 * (double)count * (double)size);
+    return NULL;
+  }
+  char *memory = allocation + overhead - (uintptr_t)(allocation + overhead) % ALIGNMENT;
+  struct hdw_block *block = (struct hdw_block *)memory - 1;
+  *block = (struct hdw_block){.older = pool->newest, .allocation = allocation, .bytes = count * size};
+  if (pool->newest) pool->newest->newer = block;
+  pool->newest = block;
+  return memory;
+}
+
+static void release(hdw_pool *pool, struct hdw_block *block) {
+  if (block->older) block->older->newer = block->newer;
+  if (block->newer) block->newer->older = block->older;
+  if (pool->newest == block) pool->newest = block->older;
+  free(block->allocation);
+}
+
+void *hdw_reserve(hdw_pool *pool, void *items, size_t needed, size_t size) {
+  struct hdw_block *block = items ? (struct hdw_block *)items - 1 : NULL;
+  if (block && needed <= block->bytes / size) return items;
+  void *larger = hdw_allocate(pool, needed + needed / 2 + 8, size);
+  if (larger && block) {
+    memcpy(larger, items, block->bytes);
+    release(pool, block);
+  }
+  return larger;
+}
+
+void hdw_pool_free(hdw_pool *pool) {
+  struct hdw_block *block = pool->newest;
+  pool->newest = NULL; /* first, since the pool may live inside one of its own blocks */
+  while (block) {
+    struct hdw_block *older = block->older;
+    free(block->allocation);
+    block = older;
+  }
+}

@@ -1,0 +1,70 @@
+/* What a solve gives for one frequency, as plain data in the user's units. S is the number of sources, d the
+ * dimension, and c the number of components of phi_s: 1 in 2D, 3 in 3D. */
+#pragma once
+#include "model/problem.h"
+
+/* This rank's rows [first, first + count) of `total`. */
+typedef struct {
+  int64_t first, count, total;
+} hdw_rows;
+
+typedef struct {
+  double complex *u, *phi_p, *phi_s; /* [S][count][d], [S][count], [S][count][c] */
+  double complex *stress;            /* [S][count][d][d]; NULL unless the problem wants stress */
+} hdw_fields;
+
+typedef struct {
+  hdw_rows rows;
+  double *points;  /* [count][d] */
+  uint8_t *inside; /* 1 where there is no solid; the fields are NaN there */
+  hdw_fields total, incident;
+} hdw_receiver_values;
+
+/* Total values at the nodes. */
+typedef struct {
+  hdw_rows rows;
+  double *points, *normals, *weights, *window; /* [count][d], [count][d], [count], [count] */
+  int32_t *body;                               /* 0 on the ground, 1 + i on obstacle i */
+  int32_t *patch; /* a patch's n^(d - 1) nodes are consecutive and form a grid, its second parameter fastest */
+  double complex *phi_p, *phi_s_cross_nu, *traction, *u; /* [S][count][1, c, d, d]; in 2D the second is phi_s */
+} hdw_surface_values;
+
+/* Far away, u - u_flat = (p exp(i k_p r) + s exp(i k_s r)) / r^((d - 1) / 2). The same on every rank. */
+typedef struct {
+  double complex *p, *s; /* [S][directions][d] */
+} hdw_far_field_values;
+
+typedef struct {
+  int iterations;
+  bool converged;
+  double residual;
+  double error_estimate; /* in the measure of `tolerance` */
+} hdw_source_outcome;
+
+/* The choices that followed from the tolerance. The same on every rank. */
+typedef struct {
+  hdw_operator_kind operator_kind;
+  int64_t unknowns, nodes, patches;
+  int max_order;
+  hdw_window_shape window_shape;
+  double window_center[2], window_half_width[2], window_flat_half_width[2], window_steepness;
+  double gmres_tolerance;
+} hdw_plan_summary;
+
+typedef struct {
+  hdw_pool pool; /* owns everything below */
+  hdw_plan_summary plan;
+  hdw_source_outcome *outcomes;   /* [S], the same on every rank */
+  hdw_receiver_values *receivers; /* one for each receiver set */
+  hdw_surface_values surface;
+  hdw_far_field_values far_field;
+} hdw_answer;
+
+/* All that is needed to take up an interrupted solve of one frequency, on any number of ranks. */
+typedef struct {
+  double tightening;            /* the plan was made for tolerance * tightening */
+  int finished_sources;         /* density[finished_sources], if there is one, is the current iterate */
+  hdw_source_outcome *outcomes; /* [S] */
+  hdw_rows rows;                /* of the unknowns, whose order does not depend on the ranks */
+  double complex *density;      /* [S][rows.count] */
+} hdw_solve_state;

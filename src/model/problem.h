@@ -1,0 +1,117 @@
+/* The problem as the user states it, in the user's units. Vectors use their first `dimension` entries, the last of
+ * which is the height; the rest are zero. Each `origin` names where the item was written, for messages:
+ * "case.yaml:12: obstacles[0]". */
+#pragma once
+#include "base/pool.h"
+
+#include <complex.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum { HDW_RIGID, HDW_FREE } hdw_boundary;
+
+typedef struct {
+  double lambda, mu, density;
+} hdw_material;
+
+/* The points center + rotation * (stretch .* y), with y on the unit shape. */
+typedef struct {
+  const struct hdw_shape *shape;
+  const struct hdw_mesh *mesh; /* the unit shape's elements, for `shape: mesh` */
+  double center[3], stretch[3], rotation[3][3];
+  hdw_boundary boundary;
+  const char *origin;
+} hdw_obstacle;
+
+/* HDW_CANYON is the semicircle in 2D and the hemisphere in 3D, cut into the solid. */
+typedef enum { HDW_GAUSSIAN, HDW_CANYON } hdw_feature_kind;
+
+typedef struct {
+  hdw_feature_kind kind;
+  double center[2];
+  double height, width; /* height * exp(-(r / width)^2); both are the radius of a canyon */
+  const char *origin;
+} hdw_feature;
+
+typedef enum { HDW_P_WAVE, HDW_S_WAVE, HDW_RAYLEIGH_WAVE, HDW_FORCE } hdw_part_kind;
+
+/* A plane wave travels along (sin theta cos phi, sin theta sin phi, -cos theta), in 2D (sin theta, -cos theta).
+ * A Rayleigh wave travels along (cos phi, sin phi), and `amplitude` is its vertical motion on the plane. */
+typedef struct {
+  hdw_part_kind kind;
+  double complex amplitude;
+  double theta, phi;
+  double polarization[3]; /* 3D S wave: the unit direction of the potential */
+  double position[3];
+  double complex force[3];
+  const char *origin;
+} hdw_part;
+
+/* One right-hand side: the sum of its parts. */
+typedef struct {
+  int part_count;
+  hdw_part *parts;
+} hdw_source;
+
+typedef struct {
+  const char *name, *origin;
+  int64_t count;
+  double *points;      /* [count][dimension] */
+  int64_t grid[3];     /* a grid's counts, its last axis running fastest; zero for a list */
+  bool follows_ground; /* the heights are the ground's own */
+} hdw_receivers;
+
+/* Unit directions with a positive height, in which the far field is wanted. */
+typedef struct {
+  int64_t count;
+  double *directions; /* [count][dimension] */
+} hdw_far_field_request;
+
+typedef enum { HDW_KAISER, HDW_ERFC, HDW_BUMP } hdw_window_shape;
+typedef enum { HDW_HD_COMBINED, HDW_HD, HDW_TRACTION } hdw_formulation;
+typedef enum { HDW_AUTO, HDW_DENSE, HDW_DIRECT, HDW_FAST } hdw_operator_kind;
+typedef enum { HDW_GAUSS_NODES, HDW_CHEBYSHEV_NODES } hdw_node_family;
+
+enum { HDW_MIN_ORDER = 3, HDW_MAX_ORDER = 24 };
+
+/* In the three groups of settings, zero means "follow from the tolerance". */
+typedef struct {
+  hdw_window_shape shape;
+  double half_width; /* A */
+  double flat;       /* c: the window is 1 within c A of its centre */
+  double steepness;  /* Kaiser's beta, or erfc's s */
+  bool has_center;
+  double center[2];
+} hdw_window_settings;
+
+typedef struct {
+  int order;         /* nodes along a patch's side */
+  double patch_size; /* the longest side of a patch */
+  hdw_node_family nodes;
+} hdw_mesh_settings;
+
+typedef struct {
+  hdw_formulation formulation;
+  hdw_operator_kind operator_kind;
+  bool uncorrected;
+  bool single_pass; /* `refine: false`: never solve again on a finer plan */
+} hdw_method_settings;
+
+typedef struct {
+  hdw_pool pool; /* owns everything below */
+  int dimension;
+  hdw_material material;
+  double tolerance;
+  hdw_boundary ground;
+  int frequency_count, feature_count, obstacle_count, source_count, receiver_set_count;
+  double *omega;
+  hdw_feature *features;
+  hdw_obstacle *obstacles;
+  hdw_source *sources;
+  hdw_receivers *receiver_sets;
+  hdw_far_field_request far_field;
+  bool wants_stress;
+  hdw_window_settings window;
+  hdw_mesh_settings mesh;
+  hdw_method_settings method;
+} hdw_problem;
