@@ -1,0 +1,40 @@
+/* A closed surface of curved elements, as a unit shape: one chart for each line or quadrilateral, three for each
+ * triangle. Nothing here is collective. */
+#pragma once
+#include "model/shape.h"
+
+enum { HDW_MESH_MAX_ORDER = 10 };
+
+typedef enum { HDW_LINE, HDW_TRIANGLE, HDW_QUADRILATERAL } hdw_element_family;
+
+/* Its nodes are in Gmsh's order: corners, then each edge in turn, then the interior likewise. */
+typedef struct {
+  hdw_element_family family;
+  int order;
+  bool serendipity; /* it has no interior nodes */
+  int64_t tag;      /* its number in the file, for messages */
+  int64_t first;    /* its first entry in `connectivity` */
+} hdw_element;
+
+typedef struct {
+  int dimension; /* of space: lines in 2D, triangles and quadrilaterals in 3D */
+  int64_t point_count, element_count;
+  double (*points)[3];
+  hdw_element *elements;
+  int64_t *connectivity; /* indices into `points` */
+} hdw_element_list;
+
+typedef struct hdw_mesh hdw_mesh;
+
+extern const hdw_shape hdw_meshed_shape;
+
+int hdw_element_node_count(const hdw_element *element);
+
+/* Turns every normal outwards. HDWGF_BAD_INPUT, naming the place, for a surface that is open or not a manifold, or
+ * for a degenerate element. The mesh lives in `pool`, and does not depend on the list afterwards. */
+hdwgf_status hdw_mesh_create(const hdw_element_list *list, hdw_pool *pool, const hdw_mesh **mesh);
+
+/* The largest angle between the normals on the two sides of an element edge, in radians, and the diameter of the
+ * larger element there. Both are of the unit shape: multiply the size by the obstacle's stretch. */
+double hdw_mesh_largest_kink(const struct hdw_mesh *mesh);
+double hdw_mesh_size_at_kink(const struct hdw_mesh *mesh);
