@@ -1,0 +1,41 @@
+# Targets from the folders of src/ and tests/unit/.
+
+# hdwgf_unit_tests(LAYER): each tests/unit/LAYER/test_*.c is a cmocka program; test_*_mpi.c runs on 1 and 3 ranks.
+function(hdwgf_unit_tests layer)
+  file(GLOB tests CONFIGURE_DEPENDS tests/unit/${layer}/test_*.c)
+  foreach(test IN LISTS tests)
+    get_filename_component(program ${test} NAME_WE)
+    add_executable(${program} ${test})
+    target_include_directories(${program} PRIVATE tests)
+    target_compile_definitions(${program} PRIVATE HDW_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_link_libraries(${program} PRIVATE hdw_${layer} PkgConfig::CMOCKA)
+    if(program MATCHES "_mpi$")
+      target_link_libraries(${program} PRIVATE hdw_process)
+      foreach(ranks 1 3)
+        add_test(NAME ${program}_${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                                  ${MPIEXEC_PREFLAGS} $<TARGET_FILE:${program}>)
+        set_tests_properties(${program}_${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600
+                                                            ENVIRONMENT OMP_WAIT_POLICY=passive)
+      endforeach()
+    else()
+      add_test(NAME ${program} COMMAND ${program})
+      set_tests_properties(${program} PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
+    endif()
+  endforeach()
+endfunction()
+
+# hdwgf_layer(NAME DEPENDENCY...) compiles src/NAME into the target hdw_NAME.
+function(hdwgf_layer name)
+  file(GLOB sources CONFIGURE_DEPENDS src/${name}/*.c)
+  if(sources)
+    add_library(hdw_${name} STATIC ${sources})
+    target_include_directories(hdw_${name} PUBLIC include src)
+    target_link_libraries(hdw_${name} PUBLIC ${ARGN})
+    if(HDWGF_TESTS)
+      hdwgf_unit_tests(${name})
+    endif()
+  else()
+    add_library(hdw_${name} INTERFACE)
+    target_link_libraries(hdw_${name} INTERFACE ${ARGN})
+  endif()
+endfunction()
