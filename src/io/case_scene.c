@@ -1,0 +1,132 @@
+/* The ground, its relief and the obstacles. */
+#include "io/case_reader.h"
+#include "model/shape.h"
+
+#include <math.h>
+#include <string.h>
+
+static hdwgf_status read_boundary(hdw_case_reader *r, hdw_node *node, hdw_boundary *boundary) {
+  int choice = 0;
+  HDW_TRY(hdw_get_choice(r, node, "boundary", "rigid", "rigid free", &choice));
+  *boundary = (hdw_boundary)choice;
+  return HDWGF_OK;
+}
+
+static hdwgf_status read_feature(hdw_case_reader *r, hdw_node *node, hdw_feature *f) {
+  int kind = 0;
+  hdw_node *center = NULL;
+  const bool plane = r->problem->dimension == 2;
+  HDW_TRY(hdw_read_keys(r, node, "shape center height width radius"));
+  HDW_TRY(hdw_get_choice(r, node, "shape", NULL, plane ? "gaussian semicircle" : "gaussian hemisphere", &kind));
+  *f = (hdw_feature){.kind = (hdw_feature_kind)kind};
+  HDW_TRY(hdw_read_keys(r, node, kind == HDW_CANYON ? "shape center radius" : "shape center height width"));
+  HDW_TRY(hdw_read_origin(r, node, &f->origin));
+  HDW_TRY(hdw_need(r, node, "center", plane ? "[0]" : "[0, 0]", &center));
+  HDW_TRY(hdw_read_ground_point(r, center, f->center));
+  HDW_TRY(hdw_get_real(r, node, kind == HDW_CANYON ? "radius" : "width", NULL, HDW_POSITIVE, &f->width));
+  return hdw_get_real(r, node, kind == HDW_CANYON ? "radius" : "height", NULL, HDW_ANY, &f->height);
+}
+
+hdwgf_status hdw_read_ground(hdw_case_reader *r, hdw_node *root) {
+  hdw_problem *p = r->problem;
+  hdw_node *ground = NULL;
+  HDW_TRY(hdw_need(r, root, "ground", "{}", &ground));
+  if (ground->kind == HDW_SCALAR) return HDW_REFUSE(ground, "write {boundary: rigid} or {boundary: free}");
+  HDW_TRY(hdw_read_keys(r, ground, "boundary features"));
+  HDW_TRY(read_boundary(r, ground, &p->ground));
+  hdw_node *features = hdw_find(ground, "features");
+  if (!features) return HDWGF_OK;
+  HDW_TRY(hdw_read_list(r, features, HDW_MAX_BODIES));
+  HDW_NEW(&p->pool, p->features, features->count);
+  for (int i = 0; i < features->count; i++) {
+    HDW_TRY(read_feature(r, features->items[i], &p->features[p->feature_count]));
+    p->feature_count += p->features[p->feature_count].height != 0;
+  }
+  return HDWGF_OK;
+}
+
+/* Turns each column by Rodrigues' formula: v cos t + (a x v) sin t + a (a . v) (1 - cos t). */
+static void turn(double rotation[3][3], const double a[3], double angle) {
+  for (int j = 0; j < 3; j++) {
+    const double v[3] = {rotation[0][j], rotation[1][j], rotation[2][j]};
+    const double along = a[0] * v[0] + a[1] * v[1] + a[2] * v[2];
+    for (int i = 0; i < 3; i++) {
+      const double cross = a[(i + 1) % 3] * v[(i + 2) % 3] - a[(i + 2) % 3] * v[(i + 1) % 3];
+      rotation[i][j] = (v[i] - a[i] * along) * cos(angle) + cross * sin(angle) + a[i] * along;
+    }
+  }
+}
+
+static hdwgf_status read_rotation(hdw_case_reader *r, hdw_node *node, double rotation[3][3]) {
+  static const double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  memcpy(rotation, axes, sizeof axes);
+  if (!node) return HDWGF_OK;
+  double angles[3] = {0}, axis[3] = {0, 0, 1};
+  if (r->problem->dimension == 2 || node->kind == HDW_SCALAR) {
+    HDW_TRY(hdw_read_real(r, node, HDW_ANGLE, &angles[2]));
+  } else if (node->kind == HDW_LIST) {
+    HDW_TRY(hdw_read_vector(r, node, HDW_ANGLE, 3, angles));
+  } else {
+    hdw_node *direction = NULL;
+    HDW_TRY(hdw_read_keys(r, node, "axis angle"));
+    HDW_TRY(hdw_need(r, node, "axis", NULL, &direction));
+    HDW_TRY(hdw_read_direction(r, direction, axis));
+    HDW_TRY(hdw_get_real(r, node, "angle", NULL, HDW_ANGLE, &angles[2]));
+  }
+  for (int i = 0; i < 3; i++) turn(rotation, i == 2 ? axis : axes[i], angles[i]);
+  return HDWGF_OK;
+}
+
+/* A radius is one number, semi-axes are d numbers, and a scale is either. */
+static hdwgf_status read_stretch(hdw_case_reader *r, hdw_node *obstacle, const char *key, double stretch[3]) {
+  const int d = r->problem->dimension;
+  const bool scale = strcmp(key, "scale") == 0;
+  hdw_node *node = NULL;
+  HDW_TRY(hdw_need(r, obstacle, key, scale ? "1" : NULL, &node));
+  if (scale ? node->kind == HDW_LIST : strcmp(key, "radius") != 0)
+    return hdw_read_vector(r, node, HDW_POSITIVE, d, stretch);
+  HDW_TRY(hdw_read_real(r, node, HDW_POSITIVE, stretch));
+  for (int i = 1; i < d; i++) stretch[i] = stretch[0];
+  return HDWGF_OK;
+}
+
+static hdwgf_status read_shape(hdw_case_reader *r, hdw_node *node, const hdw_shape **shape) {
+  const char *names = "";
+  for (const hdw_shape *const *s = hdw_shapes; *s; s++)
+    if ((*s)->dimension == 0 || (*s)->dimension == r->problem->dimension)
+      HDW_PRINT(&r->scratch, names, "%s%s ", names, (*s)->name);
+  const hdw_node *name = hdw_find(node, "shape");
+  const hdw_shape *named = name && name->kind == HDW_SCALAR ? hdw_shape_named(name->text) : NULL;
+  if (named && named->dimension == 5 - r->problem->dimension)
+    return HDW_REFUSE(name, "%s is a %dD shape, but dimension is %d", named->name, named->dimension,
+                      r->problem->dimension);
+  if (!name)
+    HDW_TRY(hdw_read_keys(r, node, "shape center radius semi_axes scale rotate boundary file group translate"));
+  int choice = 0;
+  HDW_TRY(hdw_get_choice(r, node, "shape", NULL, names, &choice));
+  *shape = hdw_shape_named(hdw_find(node, "shape")->text);
+  return HDWGF_OK;
+}
+
+static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_node *node, hdw_obstacle *o) {
+  const char *keys = NULL;
+  HDW_TRY(read_shape(r, node, &o->shape));
+  HDW_PRINT(&r->scratch, keys, "shape center %s rotate boundary", o->shape->size_key);
+  HDW_TRY(hdw_read_keys(r, node, keys));
+  HDW_TRY(hdw_read_origin(r, node, &o->origin));
+  HDW_TRY(read_stretch(r, node, o->shape->size_key, o->stretch));
+  HDW_TRY(read_rotation(r, hdw_find(node, "rotate"), o->rotation));
+  HDW_TRY(read_boundary(r, node, &o->boundary));
+  return hdw_get_vector(r, node, "center", r->problem->dimension, o->center);
+}
+
+hdwgf_status hdw_read_obstacles(hdw_case_reader *r, hdw_node *root) {
+  hdw_problem *p = r->problem;
+  hdw_node *list = hdw_find(root, "obstacles");
+  if (!list) return HDWGF_OK;
+  HDW_TRY(hdw_read_list(r, list, HDW_MAX_BODIES));
+  HDW_NEW(&p->pool, p->obstacles, list->count);
+  p->obstacle_count = list->count;
+  for (int i = 0; i < list->count; i++) HDW_TRY(read_obstacle(r, list->items[i], &p->obstacles[i]));
+  return HDWGF_OK;
+}
