@@ -1,0 +1,123 @@
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE /* NOLINT: for fallocate */
+#endif
+#include "io/staged_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A run that was just killed may take a moment to let go. */
+enum { LOCK_TRIES = 200, LOCK_PAUSE_MICROSECONDS = 10000 };
+
+static hdwgf_status fail(const hdw_staged_file *file, hdwgf_status status, int error) {
+  const bool full = error == ENOSPC || error == EDQUOT;
+  return HDW_FAIL(full ? HDWGF_FAILED : status, "cannot write %s: %s", file->path, strerror(error));
+}
+
+/* A symbolic link is written through. The rename would replace a device or a protected file, so those are refused. */
+static hdwgf_status choose_names(hdw_staged_file *file, const char *path) {
+  struct stat about;
+  if (!path || !path[0]) return HDW_FAIL(HDWGF_BAD_INPUT, "the output path is empty");
+  if (lstat(path, &about) || !S_ISLNK(about.st_mode) || !realpath(path, file->path))
+    (void)snprintf(file->path, PATH_MAX, "%s", path);
+  if (snprintf(file->partial, PATH_MAX, "%s.partial", file->path) >= PATH_MAX ||
+      snprintf(file->lock_path, PATH_MAX, "%s.lock", file->path) >= PATH_MAX)
+    return HDW_FAIL(HDWGF_BAD_INPUT, "the output path is too long: %.60s...", path);
+  if (stat(file->path, &about)) return HDWGF_OK;
+  if (S_ISDIR(about.st_mode)) return fail(file, HDWGF_BAD_INPUT, EISDIR);
+  if (!S_ISREG(about.st_mode)) return HDW_FAIL(HDWGF_BAD_INPUT, "cannot write %s: it is not a regular file", path);
+  return access(file->path, W_OK) ? fail(file, HDWGF_BAD_INPUT, errno) : HDWGF_OK;
+}
+
+/* The previous holder removes the lock file, so a lock counts only if it is on the file that now has the name. */
+static bool try_lock(int descriptor, const char *path) {
+  struct stat held, named;
+  if (flock(descriptor, LOCK_EX | LOCK_NB)) return errno != EWOULDBLOCK; /* no locks here: go on without */
+  return !fstat(descriptor, &held) && !stat(path, &named) && held.st_ino == named.st_ino;
+}
+
+static hdwgf_status take_lock(hdw_staged_file *file) {
+  for (int attempt = 0; attempt < LOCK_TRIES; attempt++) {
+    const int descriptor = open(file->lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0) return fail(file, HDWGF_BAD_INPUT, errno);
+    if (try_lock(descriptor, file->lock_path)) {
+      file->lock = descriptor;
+      return HDWGF_OK;
+    }
+    close(descriptor);
+    usleep(LOCK_PAUSE_MICROSECONDS);
+  }
+  return HDW_FAIL(HDWGF_BAD_INPUT, "cannot write %s: another run is writing it", file->path);
+}
+
+static hdwgf_status create(hdw_staged_file *file, const char *path) {
+  HDW_TRY(choose_names(file, path));
+  HDW_TRY(take_lock(file));
+  unlink(file->partial);
+  const int descriptor = open(file->partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  return descriptor < 0 || close(descriptor) ? fail(file, HDWGF_BAD_INPUT, errno) : HDWGF_OK;
+}
+
+hdwgf_status hdw_staged_file_begin(MPI_Comm comm, const char *path, hdw_staged_file *file) {
+  *file = (hdw_staged_file){.comm = comm, .lock = -1, .write_limit = (int64_t)1 << 30};
+  HDW_TRY_ALL(comm, hdw_rank(comm) == 0 ? create(file, path) : HDWGF_OK);
+  MPI_Bcast(file->path, PATH_MAX, MPI_CHAR, 0, comm);
+  MPI_Bcast(file->partial, PATH_MAX, MPI_CHAR, 0, comm);
+  return HDWGF_OK;
+}
+
+static hdwgf_status with_descriptor(const hdw_staged_file *file, int (*action)(int descriptor)) {
+  const int descriptor = open(file->partial, O_WRONLY | O_CLOEXEC);
+  if (descriptor < 0) return fail(file, HDWGF_FAILED, errno);
+  int error = action(descriptor) && errno != EOPNOTSUPP && errno != ENOSYS && errno != EINVAL ? errno : 0;
+  if (close(descriptor) && !error) error = errno;
+  return error ? fail(file, HDWGF_FAILED, error) : HDWGF_OK;
+}
+
+/* Not posix_fallocate: where it has no support it writes every block, from this one rank. */
+static int claim_blocks(int descriptor) {
+  struct stat about;
+  if (fstat(descriptor, &about)) return -1;
+#ifdef __linux__
+  while (fallocate(descriptor, 0, 0, about.st_size))
+    if (errno != EINTR) return -1;
+#endif
+  return 0;
+}
+
+hdwgf_status hdw_staged_file_reserve(const hdw_staged_file *file) { return with_descriptor(file, claim_blocks); }
+
+void hdw_sync_parent(const char *path) {
+  char copy[PATH_MAX];
+  (void)snprintf(copy, sizeof copy, "%s", path);
+  const int directory = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (directory < 0) return;
+  fsync(directory);
+  close(directory);
+}
+
+static hdwgf_status move_into_place(const hdw_staged_file *file) {
+  if (rename(file->partial, file->path)) return fail(file, HDWGF_FAILED, errno);
+  hdw_sync_parent(file->path);
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_staged_file_commit(hdw_staged_file *file) {
+  HDW_TRY_ALL(file->comm, with_descriptor(file, fsync)); /* each node has its own cache */
+  return hdw_agree(file->comm, hdw_rank(file->comm) == 0 ? move_into_place(file) : HDWGF_OK);
+}
+
+void hdw_staged_file_end(hdw_staged_file *file) {
+  if (file->lock < 0) return;
+  unlink(file->partial);
+  unlink(file->lock_path);
+  close(file->lock);
+  file->lock = -1;
+}
