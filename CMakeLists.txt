@@ -28,7 +28,9 @@ if(HDWGF_TESTS)
   enable_testing()
 endif()
 
-add_library(hdw_process INTERFACE)
+# For every program that runs under mpiexec: with it, oversubscribed ranks yield.
+add_library(hdw_process OBJECT src/cli/waiting.c)
+target_link_libraries(hdw_process PUBLIC MPI::MPI_C OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
 
 hdwgf_layer(base hdwgf_stack)
 hdwgf_layer(model hdw_base)
@@ -40,6 +42,20 @@ hdwgf_layer(solver hdw_operators)
 hdwgf_layer(io hdw_model)
 hdwgf_layer(api hdw_solver hdw_io)
 include(cmake/Kernels.cmake OPTIONAL)
+target_compile_definitions(hdw_api PRIVATE HDW_VERSION="${PROJECT_VERSION}"
+                                           HDW_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
+
+set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+add_library(hdwgf_library SHARED $<TARGET_OBJECTS:hdw_api>)
+add_library(hdwgf::hdwgf ALIAS hdwgf_library)
+set_target_properties(hdwgf_library PROPERTIES OUTPUT_NAME hdwgf EXPORT_NAME hdwgf LINK_DEPENDS ${exports}
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_include_directories(hdwgf_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(hdwgf_library PUBLIC MPI::MPI_C PRIVATE hdw_solver hdw_io)
+target_link_options(hdwgf_library PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
+
+add_executable(hdwgf src/cli/main.c src/cli/arguments.c src/cli/display.c src/cli/launcher.c)
+target_link_libraries(hdwgf PRIVATE hdwgf::hdwgf hdw_process m)
 
 if(HDWGF_BENCHMARKS)
   file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.c)

@@ -1,6 +1,6 @@
 /* Failures: a status passed up by HDW_TRY, and one message for each thread. */
 #pragma once
-#include "hdwgf.h"
+#include "hdwgf_status.h"
 
 enum { HDW_MESSAGE_SIZE = 1024 };
 

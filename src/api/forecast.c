@@ -1,0 +1,132 @@
+#include "api/forecast.h"
+
+#include "api/messages.h"
+#include "api/runtime.h"
+#include "io/case.h"
+
+#include <math.h>
+#include <omp.h>
+
+static const char *const operator_names[] = {
+    [HDW_AUTO] = "auto", [HDW_DENSE] = "dense", [HDW_DIRECT] = "direct", [HDW_FAST] = "fast"};
+
+double hdw_highest_omega(const hdw_problem *problem) {
+  double omega = 0;
+  for (int k = 0; k < problem->frequency_count; k++) omega = fmax(omega, problem->omega[k]);
+  return omega;
+}
+
+void hdw_tell_plan(const hdwgf_listener *listener, int dimension, const hdw_plan_summary *plan) {
+  static const char *const windows[] = {[HDW_KAISER] = "kaiser", [HDW_ERFC] = "erfc", [HDW_BUMP] = "bump"};
+  hdw_tell(listener, "Plan: %lld unknowns, operator %s, %lld nodes on %lld patches of order up to %d, GMRES to %.2g",
+           (long long)plan->unknowns, operator_names[plan->operator_kind], (long long)plan->nodes,
+           (long long)plan->patches, plan->max_order, plan->gmres_tolerance);
+  const double *center = plan->window_center, *half = plan->window_half_width, *flat = plan->window_flat_half_width;
+  if (dimension == 2)
+    hdw_tell(listener, "Window: %s at %.6g, half width %.4g, flat to %.4g", windows[plan->window_shape], center[0],
+             half[0], flat[0]);
+  else
+    hdw_tell(listener, "Window: %s at (%.6g, %.6g), half width %.4g x %.4g, flat to %.4g x %.4g",
+             windows[plan->window_shape], center[0], center[1], half[0], half[1], flat[0], flat[1]);
+}
+
+/* The search for what would fit, which gives up at `deadline` so that a refusal is prompt. */
+typedef struct {
+  double omega, deadline;
+  hdw_resources resources;
+  char advice[512];
+  int length;
+} search;
+
+static bool would_fit(const search *s, const hdw_problem *problem, int ranks) {
+  hdw_forecast forecast;
+  return omp_get_wtime() < s->deadline &&
+         hdw_forecast_solve(problem, s->omega, ranks, s->resources, &forecast) == HDWGF_OK &&
+         forecast.largest_rank_bytes <= s->resources.rank_memory;
+}
+
+#define ADVISE(s, ...)                                                                                                 \
+  ((s)->length += snprintf((s)->advice + (s)->length, sizeof(s)->advice - (s)->length, __VA_ARGS__))
+
+static void advise_more_nodes(search *s, const hdw_problem *problem, const hdw_layout *layout, double shortfall) {
+  double nodes = ceil(shortfall * layout->ranks / layout->ranks_per_node);
+  for (int tries = 0; tries < 6 && nodes * layout->ranks_per_node < 1e6; tries++) {
+    const int ranks = (int)nodes * layout->ranks_per_node;
+    if (would_fit(s, problem, ranks)) {
+      ADVISE(s, ", or on %d such nodes (%d ranks)", (int)nodes, ranks);
+      return;
+    }
+    nodes = ceil(1.5 * nodes);
+  }
+}
+
+static void advise_other_case(search *s, const hdw_problem *problem, int ranks) {
+  hdw_problem other = *problem;
+  other.method.operator_kind = HDW_AUTO;
+  if (problem->method.operator_kind != HDW_AUTO && would_fit(s, &other, ranks))
+    ADVISE(s, ", or here with --set method.operator=auto");
+  other = *problem;
+  while ((other.tolerance *= 10) < 0.011)
+    if (would_fit(s, &other, ranks)) {
+      ADVISE(s, ", or here with --set tolerance=%g", other.tolerance);
+      return;
+    }
+}
+
+static void explain_refusal(const hdw_problem *problem, double omega, const hdw_layout *layout,
+                            const hdwgf_forecast *forecast) {
+  search s = {.omega = omega, .deadline = omp_get_wtime() + 3, .resources = layout->resources};
+  advise_other_case(&s, problem, layout->ranks);
+  s.deadline = omp_get_wtime() + 3;
+  advise_more_nodes(&s, problem, layout, forecast->rank_memory / layout->resources.rank_memory);
+  hdw_set_message(
+      "the case does not fit in memory: a rank needs %s and has %s. It would fit with %s free on each node%s",
+      hdw_bytes_phrase(forecast->rank_memory).text, hdw_bytes_phrase(layout->resources.rank_memory).text,
+      hdw_bytes_phrase(forecast->rank_memory * layout->ranks_per_node).text, s.advice);
+}
+
+hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_layout *layout,
+                         const hdwgf_listener *listener, hdwgf_forecast *forecast) {
+  hdw_forecast planned;
+  HDW_TRY(hdw_forecast_solve(problem, omega, layout->ranks, layout->resources, &planned));
+  const double needed = planned.largest_rank_bytes, limit = layout->resources.rank_memory;
+  *forecast = (hdwgf_forecast){.unknowns = planned.plan.unknowns,
+                               .operator_name = operator_names[planned.plan.operator_kind],
+                               .rank_memory = needed,
+                               .node_memory = fmin(needed * layout->ranks_per_node, planned.total_bytes),
+                               .fits = limit == 0 || needed <= limit};
+  hdw_tell(listener, "Case: %dD, %s, tolerance %g, omega %s%.6g", problem->dimension,
+           hdw_count_phrase(problem->source_count, "source").text, problem->tolerance,
+           problem->frequency_count > 1 ? "up to " : "", omega);
+  hdw_tell_plan(listener, problem->dimension, &planned.plan);
+  hdw_tell(listener, "Memory: %s per rank, %s per node, %s in all", hdw_bytes_phrase(needed).text,
+           hdw_bytes_phrase(forecast->node_memory).text, hdw_bytes_phrase(planned.total_bytes).text);
+  if (!forecast->fits) explain_refusal(problem, omega, layout, forecast);
+  return HDWGF_OK;
+}
+
+static hdwgf_status check_problem(const hdw_problem *problem, const hdw_layout *layout, const hdwgf_listener *listener,
+                                  hdwgf_forecast *forecast) {
+  hdw_tell(listener, "Layout: %s x %s, %d on each node", hdw_count_phrase(layout->ranks, "rank").text,
+           hdw_count_phrase(layout->resources.threads, "thread").text, layout->ranks_per_node);
+  if (problem->frequency_count > 1) hdw_tell(listener, "Frequencies: %d", problem->frequency_count);
+  HDW_TRY(hdw_foresee(problem, hdw_highest_omega(problem), layout, listener, forecast));
+  if (!forecast->fits) hdw_tell_warning(listener, "%s", hdwgf_error_message());
+  return HDWGF_OK;
+}
+
+hdwgf_status hdwgf_check(hdwgf_case *document, int ranks, int ranks_per_node, const hdwgf_options *options,
+                         hdwgf_forecast *forecast) {
+  HDW_REQUIRE(document);
+  if (ranks < 1) return HDW_FAIL(HDWGF_BAD_INPUT, "the number of ranks must be at least 1, not %d", ranks);
+  const hdwgf_options chosen = options ? *options : (hdwgf_options){0};
+  hdw_layout layout;
+  HDW_TRY(hdw_layout_imagine(ranks, ranks_per_node, &chosen, &layout));
+  hdw_problem problem = {0};
+  HDW_TRY(hdw_case_resolve(MPI_COMM_NULL, document, &problem));
+  hdwgf_forecast unwanted;
+  const hdw_host_settings host = hdw_enter(omp_get_max_threads());
+  const hdwgf_status status = check_problem(&problem, &layout, &chosen.listener, forecast ? forecast : &unwanted);
+  hdw_pool_free(&problem.pool);
+  return hdw_leave(host, status);
+}

@@ -1,0 +1,43 @@
+#include "api/job.h"
+
+#include "api/forecast.h"
+#include "base/parallel.h"
+#include "io/case.h"
+
+hdwgf_status hdw_job_open(hdw_job *job, MPI_Comm comm, hdwgf_case *document, const hdwgf_options *options) {
+  *job = (hdw_job){.comm = MPI_COMM_NULL};
+  HDW_TRY(hdw_require_petsc(comm));
+  MPI_Comm_dup(comm, &job->comm);
+  if (options) job->options = *options;
+  if (hdw_rank(comm) > 0) job->options.listener = (hdwgf_listener){0};
+  hdw_monitor_start(&job->monitor, &job->options);
+  hdw_problem problem = {0};
+  HDW_TRY(hdw_case_resolve(job->comm, document, &problem));
+  job->problem = problem;
+  return hdw_layout_survey(job->comm, &job->options, &job->layout);
+}
+
+hdwgf_status hdw_job_foresee(hdw_job *job, double omega) {
+  hdw_monitor_enter(&job->monitor, HDW_PHASE_PLAN);
+  hdwgf_status status = HDWGF_OK;
+  if (hdw_rank(job->comm) == 0) {
+    hdwgf_forecast forecast = {0};
+    status = hdw_foresee(&job->problem, omega, &job->layout, &job->options.listener, &forecast);
+    if (status == HDWGF_OK && !forecast.fits) status = HDWGF_FAILED;
+    job->foreseen_unknowns = forecast.unknowns;
+  }
+  return hdw_agree(job->comm, status);
+}
+
+void hdw_job_close(hdw_job *job) {
+  hdw_pool_free(&job->monitor.pool);
+  hdw_pool_free(&job->problem.pool);
+  if (job->comm != MPI_COMM_NULL) MPI_Comm_free(&job->comm);
+}
+
+hdw_host_settings hdw_job_enter(const hdw_job *job) { return hdw_enter(job->layout.resources.threads); }
+
+hdwgf_status hdw_job_leave(hdw_job *job, hdw_host_settings host, hdwgf_status status) {
+  hdw_monitor_pause(&job->monitor);
+  return hdw_leave(host, status);
+}

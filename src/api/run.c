@@ -1,0 +1,179 @@
+/* A whole case, from its document to the result file. */
+#include "api/forecast.h"
+#include "api/job.h"
+#include "api/messages.h"
+#include "api/schedule.h"
+#include "io/case.h"
+#include "io/checkpoint.h"
+
+#include <inttypes.h>
+
+typedef struct {
+  hdw_job job;
+  hdw_result *result;
+  hdw_checkpoint *checkpoint;
+  hdw_schedule schedule;
+  double began;
+  int frequency;
+  char shortfall[HDW_MESSAGE_SIZE]; /* why the first frequency that did not converge did not; empty if all did */
+} run;
+
+static double elapsed(const run *r) { return MPI_Wtime() - r->began; }
+
+/* Clocks and signals differ between ranks, so the most urgent request wins. */
+static hdw_request poll_ranks(void *context) {
+  run *r = context;
+  int request = hdw_schedule_poll(&r->schedule, elapsed(r));
+  if (r->job.options.stop && *r->job.options.stop) request = HDW_SAVE_AND_STOP;
+  MPI_Allreduce(MPI_IN_PLACE, &request, 1, MPI_INT, MPI_MAX, r->job.comm);
+  return (hdw_request)request;
+}
+
+static hdwgf_status save_state(void *context, const hdw_solve_state *state) {
+  run *r = context;
+  const double began = elapsed(r);
+  HDW_TRY(hdw_checkpoint_save_state(r->checkpoint, r->frequency, state));
+  hdw_schedule_saved(&r->schedule, began, elapsed(r));
+  hdw_tell(&r->job.options.listener, "Checkpoint: %d of %s finished", state->finished_sources,
+           hdw_count_phrase(r->job.problem.source_count, "source").text);
+  return HDWGF_OK;
+}
+
+static hdwgf_status load_state(void *context, hdw_solve_state *state) {
+  run *r = context;
+  HDW_TRY(hdw_checkpoint_load_state(r->checkpoint, r->frequency, state));
+  hdw_tell(&r->job.options.listener, "Resumed: %d of %s finished", state->finished_sources,
+           hdw_count_phrase(r->job.problem.source_count, "source").text);
+  return HDWGF_OK;
+}
+
+static hdwgf_status solve_and_answer(run *r, hdw_solver *solver, hdw_answer *answer) {
+  const double tightening = hdw_checkpoint_tightening(r->checkpoint, r->frequency);
+  const hdw_checkpointer checkpointer = {r, poll_ranks, save_state, tightening, tightening > 0 ? load_state : NULL};
+  const hdwgf_status status = hdw_solver_solve(solver, &checkpointer);
+  if (status != HDWGF_OK && status != HDWGF_NOT_CONVERGED) return status;
+  if (status == HDWGF_NOT_CONVERGED && !*r->shortfall)
+    (void)snprintf(r->shortfall, sizeof r->shortfall, "%s%s", r->job.monitor.label, hdwgf_error_message());
+  return hdw_solver_answer(solver, answer);
+}
+
+static hdwgf_status compute_answer(run *r, hdw_answer *answer) {
+  hdw_job *job = &r->job;
+  hdw_solver *solver = NULL;
+  hdwgf_status status = hdw_solver_create(job->comm, &job->problem, job->problem.omega[r->frequency],
+                                          job->layout.resources, &job->monitor.observer, &solver);
+  if (status == HDWGF_OK) status = solve_and_answer(r, solver, answer);
+  if (solver) hdw_solver_destroy(solver);
+  HDW_TRY(status);
+  hdw_monitor_enter(&job->monitor, HDW_PHASE_OUTPUT);
+  if (r->frequency + 1 == job->problem.frequency_count) return HDWGF_OK;
+  const int first = job->monitor.first_recent_warning, count = job->monitor.warnings.count - first;
+  const hdw_warnings own = {count, count ? job->monitor.warnings.lines + first : NULL};
+  return hdw_checkpoint_save_answer(r->checkpoint, r->frequency, answer, own);
+}
+
+static hdwgf_status recall_answer(run *r, hdw_answer *answer) {
+  hdw_monitor_enter(&r->job.monitor, HDW_PHASE_OUTPUT);
+  hdw_warnings warnings = {0};
+  HDW_TRY(hdw_checkpoint_load_answer(r->checkpoint, r->frequency, answer, &warnings));
+  hdw_tell(&r->job.options.listener, "Resumed: this frequency was finished");
+  for (int i = 0; i < warnings.count; i++) hdw_monitor_warn(&r->job.monitor, warnings.lines[i]);
+  return HDWGF_OK;
+}
+
+static void review_answer(run *r, const hdw_answer *answer) {
+  const hdwgf_listener *listener = &r->job.options.listener;
+  if (r->job.problem.frequency_count > 1 || answer->plan.unknowns != r->job.foreseen_unknowns)
+    hdw_tell_plan(listener, r->job.problem.dimension, &answer->plan);
+  for (int s = 0; s < r->job.problem.source_count; s++) {
+    const hdw_source_outcome *outcome = &answer->outcomes[s];
+    hdw_tell(listener, "Source %d: %s, residual %.1e, error estimate %.1e%s", s,
+             hdw_count_phrase(outcome->iterations, "step").text, outcome->residual, outcome->error_estimate,
+             outcome->converged ? "" : ", NOT CONVERGED");
+    if (!outcome->converged && !*r->shortfall)
+      (void)snprintf(r->shortfall, sizeof r->shortfall, "%ssource %d did not converge", r->job.monitor.label, s);
+  }
+}
+
+static hdwgf_status run_frequency(run *r) {
+  hdw_monitor *monitor = &r->job.monitor;
+  const hdw_problem *problem = &r->job.problem;
+  const double omega = problem->omega[r->frequency];
+  if (problem->frequency_count > 1) {
+    (void)snprintf(monitor->label, sizeof monitor->label, "omega = %.6g: ", omega);
+    hdw_tell(&r->job.options.listener, "Frequency %d of %d: omega = %.6g", r->frequency + 1, problem->frequency_count,
+             omega);
+  }
+  monitor->first_recent_warning = monitor->warnings.count;
+  hdw_answer answer = {0};
+  const bool recalled = hdw_checkpoint_has_answer(r->checkpoint, r->frequency);
+  hdwgf_status status = recalled ? recall_answer(r, &answer) : compute_answer(r, &answer);
+  if (status == HDWGF_OK) {
+    review_answer(r, &answer);
+    status = hdw_result_write(r->result, r->frequency, &answer);
+  }
+  hdw_pool_free(&answer.pool);
+  HDW_TRY(status);
+  const bool may_stop = !recalled && r->frequency + 1 < problem->frequency_count;
+  return may_stop && poll_ranks(r) == HDW_SAVE_AND_STOP ? HDWGF_STOPPED : HDWGF_OK;
+}
+
+static void tell_timing(const run *r, const hdw_timing *timing, const char *path) {
+  char phases[HDW_PHASE_COUNT * 32];
+  double peak = 0;
+  for (int p = 0, length = 0; p < HDW_PHASE_COUNT; p++) {
+    length += snprintf(phases + length, sizeof phases - length, "%s%s %.2f", p ? ", " : "", hdw_monitor_phase_name(p),
+                       timing->seconds[p]);
+    peak = fmax(peak, timing->peak_memory[p]);
+  }
+  hdw_tell(&r->job.options.listener, "Seconds: %s; peak memory %s per rank", phases, hdw_bytes_phrase(peak).text);
+  hdw_tell(&r->job.options.listener, "Wrote %s after %.2f s", path, elapsed(r));
+}
+
+static hdwgf_status open_files(run *r, const hdwgf_case *document, const char *path) {
+  hdw_job *job = &r->job;
+  hdw_monitor_enter(&job->monitor, HDW_PHASE_OUTPUT);
+  const hdw_provenance provenance = {hdw_case_text(document), hdwgf_version(), hdwgf_build()};
+  HDW_TRY(hdw_result_open(job->comm, path, &job->problem, provenance, &r->result));
+  char fingerprint[64]; /* another version may plan differently */
+  (void)snprintf(fingerprint, sizeof fingerprint, "%s %016" PRIx64, hdwgf_version(), hdw_case_fingerprint(document));
+  return hdw_checkpoint_open(job->comm, path, &job->problem, fingerprint, job->options.resume, &r->checkpoint);
+}
+
+static hdwgf_status run_case(run *r, const hdwgf_case *document, const char *path) {
+  hdw_job *job = &r->job;
+  HDW_TRY(hdw_job_foresee(job, hdw_highest_omega(&job->problem)));
+  HDW_TRY(open_files(r, document, path));
+  r->schedule = (hdw_schedule){.interval = job->options.checkpoint_interval, .limit = job->options.time_limit};
+  for (; r->frequency < job->problem.frequency_count; r->frequency++) {
+    const hdwgf_status status = run_frequency(r);
+    if (status == HDWGF_STOPPED)
+      return HDW_FAIL(status, "stopped with the checkpoint %s; go on with --resume",
+                      hdw_checkpoint_path(r->checkpoint));
+    HDW_TRY(status);
+  }
+  const hdw_timing timing = hdw_monitor_timing(&job->monitor, job->comm, job->layout.resources.threads);
+  HDW_TRY(hdw_result_finish(r->result, &timing, job->monitor.warnings));
+  if (hdw_checkpoint_remove(r->checkpoint) != HDWGF_OK)
+    hdw_tell_warning(&job->options.listener, "%s", hdwgf_error_message());
+  hdw_warn_of_unused_options(&job->options.listener);
+  tell_timing(r, &timing, path);
+  return *r->shortfall ? HDW_FAIL(HDWGF_NOT_CONVERGED, "%s", r->shortfall) : HDWGF_OK;
+}
+
+hdwgf_status hdwgf_run(MPI_Comm comm, hdwgf_case *document, const char *result_path, const hdwgf_options *options) {
+  HDW_REQUIRE(document);
+  HDW_REQUIRE(result_path);
+  HDW_TRY(hdw_require_petsc(comm));
+  run r = {.began = MPI_Wtime()};
+  hdwgf_status status = hdw_job_open(&r.job, comm, document, options);
+  if (status == HDWGF_OK) {
+    const hdw_host_settings host = hdw_job_enter(&r.job);
+    status = run_case(&r, document, result_path);
+    hdw_checkpoint_close(r.checkpoint);
+    hdw_result_close(r.result);
+    (void)hdw_job_leave(&r.job, host, status);
+  }
+  hdw_job_close(&r.job);
+  return status;
+}

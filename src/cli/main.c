@@ -1,0 +1,106 @@
+/* The hdwgf program. */
+#include "arguments.h"
+#include "display.h"
+#include "launcher.h"
+#include "waiting.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static volatile sig_atomic_t stop_requested;
+
+static void request_stop(int signal_number) {
+  (void)signal_number;
+  stop_requested = 1;
+}
+
+/* A closed log or a file size limit should give an error from the write, not end the process. */
+static void catch_signals(void) {
+  const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART}, ignore = {.sa_handler = SIG_IGN};
+  sigaction(SIGUSR1, &stop, NULL);
+  sigaction(SIGTERM, &stop, NULL);
+  sigaction(SIGPIPE, &ignore, NULL);
+  sigaction(SIGXFSZ, &ignore, NULL);
+}
+
+static hdwgf_status load_case(MPI_Comm comm, const arguments *given, hdwgf_case **document) {
+  hdwgf_status status = hdwgf_case_read(comm, given->case_path, document);
+  for (int i = 0; i < given->setting_count && status == HDWGF_OK; i++) {
+    char *key = given->settings[i], *equals = strchr(key, '=');
+    *equals = '\0';
+    status = hdwgf_case_set(*document, key, equals + 1);
+    *equals = '=';
+  }
+  return status;
+}
+
+static hdwgf_status solve_or_check(MPI_Comm comm, bool speaks, const arguments *given) {
+  const bool solving = given->command == COMMAND_SOLVE;
+  display screen = {0};
+  hdwgf_options options = given->options;
+  if (speaks) options.listener = display_open(&screen, !solving ? stdout : given->quiet ? NULL : stderr);
+  options.bind_threads = !given->unbound;
+  options.stop = &stop_requested;
+  options.seconds_waited = seconds_waited;
+  hdwgf_case *document = NULL;
+  hdwgf_status status = load_case(comm, given, &document);
+  if (status == HDWGF_OK)
+    status = solving ? hdwgf_run(comm, document, given->result_path, &options)
+                     : hdwgf_check(document, given->ranks, given->ranks_per_node, &options, NULL);
+  display_clear(&screen);
+  if (status != HDWGF_OK && speaks) (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
+  hdwgf_case_destroy(document);
+  return status;
+}
+
+/* `comm` is MPI_COMM_NULL if MPI is not running. */
+static hdwgf_status dispatch(MPI_Comm comm, launcher parent, const arguments *given) {
+  int rank = 0, ranks = 1;
+  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank), MPI_Comm_size(comm, &ranks);
+  const bool foreign = ranks == 1 && parent.ranks > 1, speaks = foreign ? parent.rank == 0 : rank == 0;
+  if (*given->error) {
+    if (speaks) (void)fprintf(stderr, "hdwgf: %s (see hdwgf --help)\n", given->error);
+    return HDWGF_BAD_INPUT;
+  }
+  if (foreign && given->command == COMMAND_SOLVE) {
+    if (speaks)
+      (void)fprintf(stderr,
+                    "hdwgf: %s started %d separate copies of rank 0, so it does not speak this program's MPI (%s). "
+                    "Use that MPI's mpiexec, or srun with --mpi=pmi2 or --mpi=pmix. If the copies are meant to run "
+                    "alone, set HDWGF_ALONE=1.\n",
+                    parent.name, parent.ranks, hdwgf_build());
+    return HDWGF_BAD_INPUT;
+  }
+  if (given->command == COMMAND_SOLVE || given->command == COMMAND_CHECK) return solve_or_check(comm, speaks, given);
+  if (speaks && given->command == COMMAND_HELP) (void)fputs(usage, stdout);
+  if (speaks && given->command == COMMAND_VERSION) printf("hdwgf %s (%s)\n", hdwgf_version(), hdwgf_build());
+  return HDWGF_OK;
+}
+
+/* Only a solve needs MPI, which some login nodes forbid. Under a launcher it always starts, so that no rank's exit
+ * cuts off the first one's message. */
+static hdwgf_status run(arguments *given) {
+  const launcher parent = getenv("HDWGF_ALONE") ? (launcher){.ranks = 1} : find_launcher();
+  const bool solving = !*given->error && given->command == COMMAND_SOLVE;
+  if (!solving && parent.ranks <= 1) return dispatch(MPI_COMM_NULL, parent, given);
+  if (solving) catch_signals();
+  setenv("HWLOC_COMPONENTS", "-x86,-gl,-opencl", 0); /* MPI_Init's slowest probes, which tell it nothing new */
+  int count = given->petsc_count;
+  char **words = given->petsc;
+  hdwgf_status status = hdwgf_initialize(solving ? &count : NULL, solving ? &words : NULL);
+  if (status == HDWGF_OK)
+    status = dispatch(MPI_COMM_WORLD, parent, given);
+  else if (parent.rank == 0)
+    (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
+  if (hdwgf_finalize() == HDWGF_OK) return status;
+  if (parent.rank == 0) (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
+  return status == HDWGF_OK ? HDWGF_FAILED : status;
+}
+
+int main(int argc, char **argv) {
+  arguments given;
+  (void)parse_arguments(argc, argv, &given);
+  const hdwgf_status status = run(&given);
+  free_arguments(&given);
+  return (int)status;
+}

@@ -1,0 +1,15 @@
+import itertools
+
+import pytest
+
+import support
+
+
+@pytest.fixture
+def solve(tmp_path):
+    """solve("disc", {"tolerance": 1e-6}, ranks=2, threads=1, options=["-ksp_monitor"], status=0) gives a Result."""
+    numbers = itertools.count()
+
+    def solve_into_new_file(case, settings=None, **how):
+        return support.solve(case, tmp_path / f"result-{next(numbers)}.h5", settings, **how)
+    return solve_into_new_file
