@@ -1,9 +1,12 @@
 /* The ground, its relief and the obstacles. */
 #include "io/case_reader.h"
-#include "model/shape.h"
+#include "io/fingerprint.h"
+#include "io/gmsh_file.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { MAX_MESH_BYTES = 1 << 30, MAX_GROUPS = 1000 };
 
 static hdwgf_status read_boundary(hdw_case_reader *r, hdw_node *node, hdw_boundary *boundary) {
   int choice = 0;
@@ -108,25 +111,92 @@ static hdwgf_status read_shape(hdw_case_reader *r, hdw_node *node, const hdw_sha
   return HDWGF_OK;
 }
 
-static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_node *node, hdw_obstacle *o) {
+static hdwgf_status add_obstacle(hdw_problem *p, const hdw_node *node, const hdw_obstacle *obstacle) {
+  if (p->obstacle_count == HDW_MAX_BODIES) return HDW_REFUSE(node, "more than the limit of %d bodies", HDW_MAX_BODIES);
+  HDW_RESERVE(&p->pool, p->obstacles, p->obstacle_count + 1);
+  p->obstacles[p->obstacle_count++] = *obstacle;
+  return HDWGF_OK;
+}
+
+static hdwgf_status read_groups(hdw_case_reader *r, hdw_node *node, hdw_gmsh_request *request) {
+  if (!node) return HDWGF_OK;
+  HDW_TRY(hdw_read_list(r, node, MAX_GROUPS));
+  if (node->count == 0) return HDW_REFUSE(node, "is empty; leave it out to take every element");
+  HDW_NEW(&r->scratch, request->groups, request->group_count = node->count);
+  for (int i = 0; i < node->count; i++) {
+    if (node->items[i]->kind != HDW_SCALAR) return HDW_REFUSE(node, "expected the name or number of a physical group");
+    node->items[i]->quoted = true;
+    request->groups[i] = node->items[i]->text;
+  }
+  return HDWGF_OK;
+}
+
+static void hash_elements(uint64_t *hash, const hdw_element_list *list) {
+  for (const hdw_element *e = list->elements; e < list->elements + list->element_count; e++) {
+    *hash = hdw_hash_bytes(*hash, (const int[]){(int)e->family, e->order, e->serendipity}, 3 * sizeof(int));
+    for (int n = 0; n < hdw_element_node_count(e); n++)
+      *hash = hdw_hash_bytes(*hash, list->points[list->connectivity[e->first + n]], sizeof *list->points);
+  }
+}
+
+static hdwgf_status load_meshes(hdw_case_reader *r, hdw_node *node, hdw_pool *scratch, int *count, hdw_mesh **meshes) {
+  hdw_gmsh_request request = {.dimension = r->problem->dimension};
+  hdw_element_list list;
+  hdw_node *file = NULL;
+  hdw_bytes bytes;
+  const char *name = NULL;
+  HDW_TRY(read_groups(r, hdw_find(node, "group"), &request));
+  HDW_TRY(hdw_need(r, node, "file", NULL, &file));
+  HDW_TRY(hdw_read_named_file(r, file, MAX_MESH_BYTES, scratch, &bytes, &name));
+  HDW_TRY_AT(file, hdw_parse_gmsh(name, bytes.data, bytes.size, request, scratch, &list));
+  hash_elements(&r->mesh_hash, &list);
+  const hdwgf_status status = hdw_mesh_create(&list, &r->problem->pool, count, meshes);
+  if (status != HDWGF_OK) HDW_TRY_AT(file, HDW_FAIL(status, "%s: %s", name, hdwgf_error_message()));
+  return status;
+}
+
+/* Each closed surface in the file becomes a body, centred on its own middle. `whole` places the file's origin. */
+static hdwgf_status add_meshes(hdw_case_reader *r, hdw_node *node, const hdw_obstacle *whole) {
+  hdw_pool scratch = {0};
+  hdw_mesh *meshes = NULL;
+  int count = 0;
+  const hdwgf_status status = load_meshes(r, node, &scratch, &count, &meshes);
+  hdw_pool_free(&scratch);
+  HDW_TRY(status);
+  for (int m = 0; m < count; m++) {
+    hdw_obstacle body = *whole;
+    body.mesh = &meshes[m];
+    for (int i = 0; i < 3; i++)
+      for (int j = 0; j < 3; j++) body.center[i] += body.rotation[i][j] * body.stretch[j] * body.mesh->middle[j];
+    if (count > 1) HDW_PRINT(&r->problem->pool, body.origin, "%s (surface %d of %d)", whole->origin, m + 1, count);
+    HDW_TRY(add_obstacle(r->problem, node, &body));
+  }
+  return HDWGF_OK;
+}
+
+static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_node *node) {
+  hdw_obstacle o = {0};
+  hdw_node *place = NULL;
   const char *keys = NULL;
-  HDW_TRY(read_shape(r, node, &o->shape));
-  HDW_PRINT(&r->scratch, keys, "shape center %s rotate boundary", o->shape->size_key);
+  HDW_TRY(read_shape(r, node, &o.shape));
+  const bool meshed = o.shape == &hdw_meshed_shape;
+  HDW_PRINT(&r->scratch, keys, "shape center %s rotate boundary%s", o.shape->size_key,
+            meshed ? " file group translate" : "");
   HDW_TRY(hdw_read_keys(r, node, keys));
-  HDW_TRY(hdw_read_origin(r, node, &o->origin));
-  HDW_TRY(read_stretch(r, node, o->shape->size_key, o->stretch));
-  HDW_TRY(read_rotation(r, hdw_find(node, "rotate"), o->rotation));
-  HDW_TRY(read_boundary(r, node, &o->boundary));
-  return hdw_get_vector(r, node, "center", r->problem->dimension, o->center);
+  HDW_TRY(hdw_read_origin(r, node, &o.origin));
+  HDW_TRY(read_stretch(r, node, o.shape->size_key, o.stretch));
+  HDW_TRY(read_rotation(r, hdw_find(node, "rotate"), o.rotation));
+  HDW_TRY(read_boundary(r, node, &o.boundary));
+  if (!meshed) HDW_TRY(hdw_need(r, node, "center", NULL, &place));
+  if (hdw_find(node, "center") || hdw_find(node, "translate")) HDW_TRY(hdw_need_one(node, "center translate", &place));
+  HDW_TRY(hdw_read_vector(r, place, HDW_ANY, r->problem->dimension, o.center));
+  return meshed ? add_meshes(r, node, &o) : add_obstacle(r->problem, node, &o);
 }
 
 hdwgf_status hdw_read_obstacles(hdw_case_reader *r, hdw_node *root) {
-  hdw_problem *p = r->problem;
   hdw_node *list = hdw_find(root, "obstacles");
   if (!list) return HDWGF_OK;
   HDW_TRY(hdw_read_list(r, list, HDW_MAX_BODIES));
-  HDW_NEW(&p->pool, p->obstacles, list->count);
-  p->obstacle_count = list->count;
-  for (int i = 0; i < list->count; i++) HDW_TRY(read_obstacle(r, list->items[i], &p->obstacles[i]));
+  for (int i = 0; i < list->count; i++) HDW_TRY(read_obstacle(r, list->items[i]));
   return HDWGF_OK;
 }

@@ -24,15 +24,22 @@ typedef struct {
   int64_t *connectivity; /* indices into `points` */
 } hdw_element_list;
 
-typedef struct hdw_mesh hdw_mesh;
+/* One closed, connected surface. */
+typedef struct hdw_mesh {
+  double middle[3]; /* of its bounding box in the file's coordinates, and the origin of the unit shape */
+  double kink, size_at_kink;
+  int chart_count;
+  struct hdw_mesh_chart *charts;
+} hdw_mesh;
 
 extern const hdw_shape hdw_meshed_shape;
 
 int hdw_element_node_count(const hdw_element *element);
 
-/* Turns every normal outwards. HDWGF_BAD_INPUT, naming the place, for a surface that is open or not a manifold, or
- * for a degenerate element. The mesh lives in `pool`, and does not depend on the list afterwards. */
-hdwgf_status hdw_mesh_create(const hdw_element_list *list, hdw_pool *pool, const hdw_mesh **mesh);
+/* Makes one mesh of each connected surface, with every normal turned outwards. HDWGF_BAD_INPUT, naming the place, for
+ * a surface that is open or not a manifold, or for a degenerate element. The meshes live in `pool`, and do not depend
+ * on the list afterwards. */
+hdwgf_status hdw_mesh_create(const hdw_element_list *list, hdw_pool *pool, int *count, hdw_mesh **meshes);
 
 /* The largest angle between the normals on the two sides of an element edge, in radians, and the diameter of the
  * larger element there. Both are of the unit shape: multiply the size by the obstacle's stretch. */

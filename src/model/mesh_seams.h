@@ -1,0 +1,12 @@
+/* Which cells meet along which sides. This goes by position, so a file need not share its nodes between elements. */
+#pragma once
+#include "model/mesh_cell.h"
+
+/* Side k of cell c has the index 4 c + k. */
+typedef struct {
+  int other;    /* the side that it meets */
+  bool opposed; /* the two cells' normals disagree */
+} hdw_seam;
+
+/* Fills seams[4 count]. HDWGF_BAD_INPUT, naming the place, unless the cells form closed manifolds. */
+hdwgf_status hdw_find_seams(const hdw_cell *cells, int count, hdw_pool *scratch, hdw_seam *seams);
