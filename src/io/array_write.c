@@ -1,6 +1,6 @@
 /* A write has two steps. Rank 0 alone lays out the file and writes the shared values; then all ranks open it through
  * MPI-IO and write their rows collectively. Parallel HDF5 hangs when one rank fails to write metadata, and this way
- * it has none to write. */
+ * it has only the superblock to rewrite. */
 #include "io/array_file.h"
 #include "io/hdf5_calls.h"
 
@@ -77,13 +77,26 @@ static void note_mpi_failure(MPI_File *handle, int *code, ...) {
   *code = MPI_SUCCESS;
 }
 
-static void watch_mpi(hid_t file, hid_t access) {
-  void *handle = NULL;
+static void watch_mpi(MPI_File handle) {
   MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
-  if (H5Fget_vfd_handle(file, access, &handle) < 0) return;
   MPI_File_create_errhandler(note_mpi_failure, &handler);
-  MPI_File_set_errhandler(*(MPI_File *)handle, handler);
+  MPI_File_set_errhandler(handle, handler);
   MPI_Errhandler_free(&handler);
+}
+
+static MPI_File *mpi_handle(hid_t file) {
+  void *handle = NULL;
+  return H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) < 0 ? NULL : handle;
+}
+
+/* Collective. Closing rewrites the superblock, and hangs if that fails. After a failure it gets a sink to write to. */
+static void abandon(hid_t file) {
+  MPI_File *handle = mpi_handle(file), sink = MPI_FILE_NULL;
+  if (!handle) return;
+  MPI_File_close(handle);
+  MPI_File_open(MPI_COMM_SELF, "/dev/null", MPI_MODE_RDWR, MPI_INFO_NULL, &sink);
+  if (sink != MPI_FILE_NULL) watch_mpi(sink);
+  *handle = sink;
 }
 
 /* ROMIO's two-phase writes hang when one aggregator fails, and its data sieving needs file locks. It also takes
@@ -103,7 +116,8 @@ static hid_t open_together(const hdw_staged_file *staged) {
   H5Pset_fapl_mpio(access, staged->comm, hints);
   MPI_Info_free(&hints);
   const hid_t file = H5Fopen(name, H5F_ACC_RDWR, access);
-  watch_mpi(file, access);
+  const MPI_File *handle = mpi_handle(file);
+  if (handle) watch_mpi(*handle);
   return file;
 }
 
@@ -148,8 +162,10 @@ static hdwgf_status write_together(const hdw_staged_file *staged, const hdw_arra
     if (opened == HDWGF_OK) write_rows(datasets[i], &list->items[i], staged->write_limit);
     H5Dclose(datasets[i]);
   }
+  const hdwgf_status written = hdw_agree(staged->comm, hdw_h5_status("write", staged->path));
+  if (written != HDWGF_OK) abandon(file);
   H5Fclose(file);
-  HDW_TRY(opened);
+  HDW_TRY(written);
   return hdw_agree(staged->comm, hdw_h5_status("write", staged->path));
 }
 

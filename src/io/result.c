@@ -19,6 +19,7 @@ static hdwgf_status write_and_free(const hdw_result *result, hdw_array_list *lis
 static void list_problem(hdw_array_list *list, const hdw_problem *problem) {
   static const int version = HDW_FORMAT_VERSION;
   static const char *const boundaries[] = {[HDW_RIGID] = "rigid", [HDW_FREE] = "free"};
+  static const char *const families[] = {[HDW_GAUSS_NODES] = "gauss", [HDW_CHEBYSHEV_NODES] = "chebyshev"};
   HDW_ADD_ATTRIBUTE(list, "/", "format_version", HDW_AS_INT32, &version);
   HDW_ADD_ATTRIBUTE(list, "/", "dimension", HDW_AS_INT32, &problem->dimension);
   HDW_ADD_ATTRIBUTE(list, "/", "lambda", HDW_AS_REAL, &problem->material.lambda);
@@ -26,6 +27,7 @@ static void list_problem(hdw_array_list *list, const hdw_problem *problem) {
   HDW_ADD_ATTRIBUTE(list, "/", "density", HDW_AS_REAL, &problem->material.density);
   HDW_ADD_ATTRIBUTE(list, "/", "tolerance", HDW_AS_REAL, &problem->tolerance);
   HDW_ADD_ATTRIBUTE(list, "/", "ground", HDW_AS_TEXT, &boundaries[problem->ground]);
+  HDW_ADD_ATTRIBUTE(list, "/surface", "nodes", HDW_AS_TEXT, &families[problem->mesh.nodes]);
   HDW_ADD_ARRAY(list, "/", "omega", HDW_AS_REAL, .tail = {problem->frequency_count}, .shared = problem->omega);
   if (problem->far_field.count)
     HDW_ADD_ARRAY(list, "/far_field", "directions", HDW_AS_REAL, .tail = {problem->far_field.count, problem->dimension},
