@@ -1,0 +1,1 @@
+"""Pictures and ParaView files from the result files of hdwgf."""

@@ -1,0 +1,117 @@
+"""The command line of hdwgf-plot."""
+import math
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from .convergence import MEASURES, draw_convergence
+from .page import draw_page
+from .paraview import export
+from .result import BadInput, Result
+
+KINDS = ["auto", "slice", "line", "points", "surface", "profile", "response", "far-field", "convergence"]
+FORMATS = [".png", ".pdf", ".svg"]
+
+
+def plane(text: str) -> tuple[int, float]:
+    axis, _, level = text.lower().partition("=")
+    try:
+        return ["x", "y", "z"].index(axis.strip()), float(level)
+    except ValueError:
+        raise ArgumentTypeError(f"expected an axis and a level, as in y=0.5, not {text!r}") from None
+
+
+def positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ArgumentTypeError(f"{text} is not a positive number")
+    return float(text)
+
+
+def resolution(text: str) -> int:
+    if not 20 <= int(text) <= 1200:
+        raise ArgumentTypeError(f"{text} is not between 20 and 1200")
+    return int(text)
+
+
+def make_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="hdwgf-plot", usage="%(prog)s RESULT.h5... [-o PICTURE | --paraview DIR] [options]",
+                            description="Draws a result of hdwgf, or exports it for ParaView. Numbers start at 0.")
+    add = parser.add_argument
+    add("results", nargs="+", type=Path, metavar="RESULT.h5", help="several give a convergence graph")
+    target = parser.add_mutually_exclusive_group().add_argument
+    target("-o", "--output", type=Path, metavar="PICTURE", help=".png, .pdf or .svg (default: RESULT.png)")
+    target("--paraview", type=Path, metavar="DIR", help="write VTK files there instead of a picture")
+    add("--kind", choices=KINDS, default="auto", type=str.lower, metavar="KIND", help=", ".join(KINDS))
+    add("--receivers", action="append", metavar="NAME", help="a receiver set; may be repeated")
+    add("--source", type=int, metavar="N", help="default: 0 for a picture, otherwise all")
+    add("--frequency", type=int, metavar="N", help="the frequency's number; default: 0, and all for --paraview")
+    add("--field", choices=["u", "phi_p", "phi_s", "stress", "traction"], type=str.lower, help="default: u")
+    add("--wave", choices=["total", "incident", "scattered"], default="total", type=str.lower,
+        help="scattered is total less incident")
+    add("--component", type=str.lower, metavar="C", help="x, y, z, or xx, xy, ... for stress")
+    add("--part", choices=["real", "imag", "abs"], type=str.lower, help="default: abs and real, side by side")
+    add("--slice", type=plane, metavar="AXIS=LEVEL", help="the layer of a volume (default: the middle in y)")
+    add("--point", type=int, action="append", metavar="N", help="a point of a frequency response; may be repeated")
+    add("--limit", type=positive, metavar="X", help="the top of the colour scale")
+    add("--flip", action="store_true", help="turn the vertical axis over")
+    add("--reference", type=Path, metavar="FILE", help="for convergence (default: the result with most unknowns)")
+    add("--against", choices=list(MEASURES), default="unknowns", help="the abscissa of convergence")
+    add("--dpi", type=resolution, default=130, metavar="N", help="default: 130")
+    return parser
+
+
+def open_result(path: Path, options: Namespace) -> Result:
+    result = Result(path)
+    for name, chosen, count in (("source", options.source, result.source_count),
+                                ("frequency", options.frequency, len(result.omega))):
+        if chosen is not None and not 0 <= chosen < count:
+            raise BadInput(f"--{name} {chosen}: {path} has {f'0 to {count - 1}' if count > 1 else 'only 0'}")
+    return result
+
+
+def convergence_page(results: list[Result], options: Namespace) -> Any:
+    figure = Figure(constrained_layout=True)
+    reference = options.reference and open_result(options.reference, options)
+    print(draw_convergence(figure.add_subplot(), results, reference, options.against, options.receivers,
+                           options.field or "u", options.frequency or 0, options.source))
+    return figure
+
+
+def run(options: Namespace) -> list[Path]:
+    results = [open_result(path, options) for path in options.results]
+    first, compares = results[0], len(results) > 1 or options.reference or options.kind == "convergence"
+    if compares and (options.paraview or options.kind not in ("auto", "convergence")):
+        raise BadInput("only a convergence graph takes several results or a reference")
+    if options.paraview:
+        return export(first, options.paraview, options.receivers,
+                      range(len(first.omega)) if options.frequency is None else [options.frequency],
+                      range(first.source_count) if options.source is None else [options.source])
+    output = options.output or first.path.with_name("convergence.png" if compares else first.path.stem + ".png")
+    if output.suffix.lower() not in FORMATS:
+        raise BadInput(f"{output}: a picture's name ends in one of {', '.join(FORMATS)}")
+    if output.exists() and any(output.samefile(path) for path in [*options.results, options.reference] if path):
+        raise BadInput(f"{output} is a result file; name the picture with -o")
+    figure = convergence_page(results, options) if compares else draw_page(first, options)
+    figure.savefig(output, dpi=options.dpi, bbox_inches="tight")
+    return [output]
+
+
+def main(arguments: list[str]) -> int:
+    options = make_parser().parse_intermixed_args(arguments)
+    try:
+        for path in run(options):
+            print(f"Wrote {path}", file=sys.stderr)
+        return 0
+    except BadInput as error:
+        status, message = 2, str(error)
+    except KeyError as error:
+        status, message = 2, f"the result file is damaged: {error.args[0]}"
+    except OSError as error:
+        wrong_path = (FileNotFoundError, FileExistsError, PermissionError, NotADirectoryError, IsADirectoryError)
+        status = 2 if isinstance(error, wrong_path) else 1
+        message = f"cannot write {error.filename}: {error.strerror}" if error.filename else str(error)
+    print(f"hdwgf-plot: {message}", file=sys.stderr)
+    return status
