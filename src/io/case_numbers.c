@@ -76,6 +76,25 @@ hdwgf_status hdw_read_integer(hdw_case_reader *r, hdw_node *node, int least, int
   return HDWGF_OK;
 }
 
+static bool mentions_degrees(const hdw_node *node) {
+  return node->kind == HDW_SCALAR && (strstr(node->text, "deg") || strstr(node->text, "DEG") ||
+                                      strstr(node->text, "Deg") || strstr(node->text, "\u00B0"));
+}
+
+/* [1, 1.5 deg] means degrees throughout to its writer, so a bare number beside `deg` is refused, but for 0. */
+static hdwgf_status check_one_unit(const hdw_node *node) {
+  bool any_degrees = false;
+  for (int i = 0; i < node->count; i++) any_degrees |= mentions_degrees(node->items[i]);
+  for (int i = 0; any_degrees && i < node->count; i++) {
+    const hdw_node *item = node->items[i];
+    if (item->kind != HDW_SCALAR || (item->key && strcmp(item->key, "count") == 0)) continue;
+    if (!item->text[strspn(item->text, "+-.0123456789")] && strpbrk(item->text, "123456789"))
+      return HDW_REFUSE(item, "has no unit, but its neighbour is in degrees; write '%s deg' or '%s rad'", item->text,
+                        item->text);
+  }
+  return HDWGF_OK;
+}
+
 hdwgf_status hdw_read_vector(hdw_case_reader *r, hdw_node *node, hdw_domain domain, int length, double *values) {
   if (!node) return HDWGF_OK;
   if (length == 1) HDW_TRY(hdw_read_list(r, node, HDW_MAX_SWEEP));
@@ -83,6 +102,7 @@ hdwgf_status hdw_read_vector(hdw_case_reader *r, hdw_node *node, hdw_domain doma
   if (node->count != length)
     return HDW_REFUSE(node, "expected %d number%s in %dD, but found %d%s", length, length > 1 ? "s" : "",
                       r->problem->dimension, node->count, node->count > 3 ? "; write decimal points, not commas" : "");
+  if (domain == HDW_ANGLE) HDW_TRY(check_one_unit(node));
   for (int i = 0; i < length; i++) HDW_TRY(hdw_read_real(r, node->items[i], domain, &values[i]));
   return HDWGF_OK;
 }
@@ -123,24 +143,6 @@ hdwgf_status hdw_get_vector(hdw_case_reader *r, hdw_node *mapping, const char *k
 
 double hdw_spaced(double from, double to, int64_t i, int64_t count) {
   return i == count - 1 ? to : from + (to - from) * (double)i / (double)(count - 1);
-}
-
-static bool mentions_degrees(const hdw_node *node) {
-  return node->kind == HDW_SCALAR && (strpbrk(node->text, "gG") || strstr(node->text, "\u00B0"));
-}
-
-/* [1, 1.5 deg] means degrees throughout to its writer, so a bare number beside `deg` is refused, but for 0. */
-static hdwgf_status check_one_unit(const hdw_node *node) {
-  bool any_degrees = false;
-  for (int i = 0; i < node->count; i++) any_degrees |= mentions_degrees(node->items[i]);
-  for (int i = 0; any_degrees && i < node->count; i++) {
-    const hdw_node *item = node->items[i];
-    if (item->kind != HDW_SCALAR || (item->key && strcmp(item->key, "count") == 0)) continue;
-    if (!item->text[strspn(item->text, "+-.0123456789")] && strpbrk(item->text, "123456789"))
-      return HDW_REFUSE(item, "has no unit, but its neighbour is in degrees; write '%s deg' or '%s rad'", item->text,
-                        item->text);
-  }
-  return HDWGF_OK;
 }
 
 static hdwgf_status read_range(hdw_case_reader *r, hdw_node *node, hdw_domain domain, hdw_sweep *sweep) {

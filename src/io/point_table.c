@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { MAX_COLUMNS = 256, MAX_ROW = 8192, MAX_CELL = 64 };
 
@@ -127,11 +128,11 @@ static char guess_separator(const char *line, row *r) {
 /* A title may mention a number ("Survey 2024"), but does not start with one or hold a whole point's worth. */
 static bool is_title(const parser *p, const row *r, char separator) {
   const int numbers = count_numbers(r);
-  double value = 0;
-  if (numbers == 0)
-    return !isdigit((unsigned char)r->cells[0][strspn(r->cells[0], "+-.")]) || r->count == 1 || separator == ' ';
+  const char *first = r->cells[0] + strspn(r->cells[0], "+-.(");
+  if (*first == '#' || strcasecmp(first, "nan") == 0 || strcasecmp(first, "inf") == 0) return false;
   if (separator == ' ' && r->count > p->table->dimension + 1) return 2 * numbers < r->count;
-  return numbers == 1 && !read_number(r->cells[0], &value) && r->count != p->table->dimension;
+  if (isdigit((unsigned char)*first)) return numbers == 0 && r->count < p->needed;
+  return numbers == 0 || (numbers == 1 && r->count != p->table->dimension);
 }
 
 /* Sets the separator if the table starts on this line. */
@@ -173,6 +174,8 @@ static hdwgf_status check_width(parser *p, const row *r) {
 
 static hdwgf_status read_point(parser *p, const row *r, hdw_pool *pool) {
   hdw_point_table *t = p->table;
+  if (strcasecmp(r->cells[0], "total") == 0 || strcasecmp(r->cells[0], "sum") == 0)
+    return REFUSE(p, "'%s' looks like a row of sums, not a receiver; remove or rename it", r->cells[0]);
   HDW_TRY(check_width(p, r));
   HDW_RESERVE(pool, t->points, (t->count + 1) * t->dimension);
   for (int i = 0; i < p->needed; i++) {
@@ -185,17 +188,27 @@ static hdwgf_status read_point(parser *p, const row *r, hdw_pool *pool) {
   return HDWGF_OK;
 }
 
+/* A spreadsheet's errors (#N/A, #DIV/0!, ####) and labels (#12) are data, and must not vanish. */
+static bool is_comment(const parser *p, const char *line) {
+  if (*line != '#') return false;
+  const size_t capitals = strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"), hashes = strspn(line, "#");
+  if (capitals && line[1 + capitals] && strchr("/!?", line[1 + capitals])) return false;
+  if (hashes > 1 && line[hashes] && strchr(",;\t", line[hashes])) return false;
+  const bool labelled = p->has_header && p->columns[0] && p->columns[1] && p->columns[2];
+  return !labelled || !isdigit((unsigned char)line[1]);
+}
+
 static hdwgf_status read_row(parser *p, char *line, hdw_pool *pool) {
   row r;
   if (strlen(line) >= MAX_ROW) return REFUSE(p, "a row has at most %d characters", MAX_ROW - 1);
   const char *start = line + strspn(line, " \t");
-  if (!p->separator && *start == '#') { /* a header may be a comment, as NumPy writes it */
+  if (!p->separator && is_comment(p, start)) { /* a header may be a comment, as NumPy writes it */
     split(start + 1, guess_separator(start + 1, &r), &r);
     bool all_axes = r.count > 0;
     for (int k = 0; k < r.count; k++) all_axes &= axis_named(r.cells[k]) >= 0;
     return all_axes ? read_header(p, &r, &p->has_header) : HDWGF_OK;
   }
-  if (*start == '#' || !*start) return HDWGF_OK;
+  if (is_comment(p, start) || !*start) return HDWGF_OK;
   if (!p->separator && p->has_header) p->separator = guess_separator(line, &r);
   if (!p->separator) {
     HDW_TRY(look_for_start(p, line, &r));

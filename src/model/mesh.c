@@ -136,8 +136,11 @@ static hdwgf_status create(const hdw_element_list *list, hdw_pool *pool, hdw_poo
   HDW_NEW(scratch, s.members, n);
   for (int c = 0; c < n; c++) {
     HDW_TRY(hdw_cell_create(list, &list->elements[c], pool, &s.cells[c]));
-    if (!hdw_cell_is_regular(&s.cells[c]))
-      return hdw_cell_refuse(&s.cells[c], inside_cell, "the element is degenerate: it collapses or folds over");
+    double st[2] = {0};
+    if (!hdw_cell_is_regular(&s.cells[c], st))
+      return hdw_cell_refuse(&s.cells[c], st,
+                             "the element is degenerate: it collapses or folds over; "
+                             "mesh again with smaller elements, or with triangles");
   }
   HDW_TRY(hdw_find_seams(s.cells, n, scratch, s.seams));
   for (int c = 0; c < n; c++) {

@@ -143,14 +143,14 @@ static double sample(const hdw_cell *cell, int i, int j, int n, double margin, d
 }
 
 /* The samples stay just inside, which admits a quadrilateral with a straight corner. */
-bool hdw_cell_is_regular(const hdw_cell *cell) {
+bool hdw_cell_is_regular(const hdw_cell *cell, double st[2]) {
   const int n = cell->order + 3;
   const double least = 1e-8 * (cell->family == HDW_LINE ? cell->size : cell->size * cell->size);
   double normals[SIDE + 2][3] = {{0}};
   for (int j = 0; j < (cell->family == HDW_LINE ? 1 : n); j++)
     for (int i = 0; i < n; i++) {
-      double st[2], normal[3];
-      sample(cell, i, j, n, 0.05, st);
+      double normal[3];
+      sample(cell, i, j, n, 0.01, st);
       hdw_cell_normal(cell, st, normal);
       if (sqrt(hdw_cell_dot(normal, normal)) <= least) return false;
       if ((i && hdw_cell_dot(normal, normals[i - 1]) <= 0) || (j && hdw_cell_dot(normal, normals[i]) <= 0))

@@ -24,8 +24,8 @@ void hdw_cell_point(const hdw_cell *cell, const double st[2], double point[3]);
 /* x_s x x_t; for a line, x_s turned clockwise. */
 void hdw_cell_normal(const hdw_cell *cell, const double st[2], double normal[3]);
 
-/* False if the normal vanishes or turns over somewhere. */
-bool hdw_cell_is_regular(const hdw_cell *cell);
+/* False, with the place in `st`, if the normal vanishes or turns over somewhere. */
+bool hdw_cell_is_regular(const hdw_cell *cell, double st[2]);
 
 /* The flux of x - base through it, roughly; over a closed surface that is d times the volume. */
 double hdw_cell_flux(const hdw_cell *cell, const double base[3]);
