@@ -30,7 +30,7 @@ def colours(quantity: Quantity, shown: Array, limit: float | None) -> dict[str, 
 
 
 def add_scale(axes: Any, artist: Any, quantity: Quantity) -> None:
-    bar = axes.inset_axes([1.14, 0.15, 0.03, 0.7] if axes.name == "3d" else [1.02, 0, 0.03, 1])
+    bar = axes.inset_axes([1.2, 0.15, 0.03, 0.7] if axes.name == "3d" else [1.02, 0, 0.03, 1])
     clipped = np.any(np.abs(artist.get_array().filled(0)) > artist.norm.vmax)
     extend = "neither" if not clipped else "max" if quantity.part == "abs" else "both"
     axes.figure.colorbar(artist, cax=bar, extend=extend, label=f"{quantity.wave} {quantity.label}")
@@ -176,6 +176,6 @@ def draw_surface(axes: Any, quantity: Quantity, limit: float | None, depth_down:
         artist = Poly3DCollection(corners, linewidths=0, antialiased=False, **colours(quantity, shown, limit))
         axes.add_collection3d(artist)
         frame_space(axes, box, depth_down)
-        axes.view_init(elev=-25 if depth_down else 25)  # from inside the solid
+        axes.view_init(elev=-25 if depth_down and surface.body.any() else 25)  # the ground must not hide obstacles
     artist.set_array(shown)
     add_scale(axes, artist, quantity)
