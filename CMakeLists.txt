@@ -35,7 +35,7 @@ target_link_libraries(hdw_process PUBLIC MPI::MPI_C OpenMP::OpenMP_C ${CMAKE_DL_
 hdwgf_layer(base hdwgf_stack)
 hdwgf_layer(model hdw_base)
 hdwgf_layer(surface hdw_model)
-hdwgf_layer(kernels hdw_base)
+hdwgf_layer(kernels hdw_model)
 hdwgf_layer(quadrature hdw_surface hdw_kernels)
 hdwgf_layer(operators hdw_quadrature)
 hdwgf_layer(solver hdw_operators)

@@ -1,0 +1,57 @@
+/* Pair kernels between one target and a batch of sources, in two stages: the radial functions, then their contraction.
+ * Several densities can so share the costly first stage. */
+#pragma once
+#include "base/error.h"
+#include "kernels/radial.h"
+
+#include <stddef.h>
+
+/* Every count is a multiple of HDW_PADDING and every array is aligned to it, which suits the widest vector. */
+enum { HDW_PADDING = 8, HDW_BATCH = 128, HDW_JET_OUTPUTS = 12 };
+
+static inline int hdw_padded(int count) { return (count + HDW_PADDING - 1) / HDW_PADDING * HDW_PADDING; }
+
+typedef struct {
+  _Alignas(64) double separation[3][HDW_BATCH]; /* R = x - y */
+  double radial[HDW_RADIAL_COUNT][2][HDW_BATCH]; /* real and imaginary parts */
+  int count;
+} hdw_pairs;
+
+/* Row k of the sources' data starts at data + k * stride. Positions have one row for each axis; strengths have two,
+ * real and imaginary. */
+typedef struct {
+  const double *data;
+  size_t stride;
+} hdw_rows_view;
+
+/* entries[output * d + input][real, imaginary][source]. A trace has d outputs. A jet has d + d^2: u, then the
+ * gradient row by row. */
+typedef double hdw_entries[2][HDW_BATCH];
+
+typedef struct {
+  const char *name;
+  bool (*is_supported)(void);
+  void (*separate)(int dimension, const double target[3], hdw_rows_view positions, int count, hdw_pairs *pairs);
+  /* A pair with R = 0 gets zeros. */
+  void (*exact)(const hdw_radial *radial, hdw_pairs *pairs);
+  void (*short_range)(const hdw_radial *radial, hdw_pairs *pairs);
+  /* These two add to their last argument. */
+  void (*sum_trace)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
+                    hdw_rows_view strengths, double complex value[3]);
+  void (*sum_jet)(hdw_medium medium, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet);
+  void (*trace_entries)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
+                        hdw_entries *entries);
+  void (*jet_entries)(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *entries);
+  /* Runs `steps` rounds of independent fused multiply-adds and returns their count in flops, to measure the peak. */
+  double (*burn)(long steps);
+} hdw_kernel;
+
+/* From the reference to the quickest; ends with NULL. */
+extern const hdw_kernel *const hdw_kernels[];
+extern const hdw_kernel hdw_kernel_scalar, hdw_kernel_portable, hdw_kernel_avx2, hdw_kernel_avx512;
+
+/* The quickest that this processor runs, or the one that the environment variable HDWGF_KERNEL names. */
+hdwgf_status hdw_kernel_choose(const hdw_kernel **kernel);
+
+/* Adds the field at R of one point density, by the plain formulas. */
+void hdw_point_jet(const hdw_radial *radial, const double separation[3], const double complex density[3], hdw_jet *jet);

@@ -1,0 +1,161 @@
+/* The radial functions of kernels/radial.h, a vector of pairs at a time. */
+#include "kernels/simd/stages.h"
+
+/* Near-minimax on |t| <= 1/2, in powers of t^2: sin(pi t) / t to 4e-16, and cos(pi t) to 2e-15. */
+static const double sine_terms[] = {3.1415926535897927,    -5.1677127800497855,   2.5501640398618677,
+                                    -0.599264528825224,    0.08214587881631043,   -0.0073703643265304155,
+                                    0.0004659870158043378, -2.113362735205297e-05};
+static const double cosine_terms[] = {0.9999999999999981,    -4.934802200543686,    4.058712126333295,
+                                      -1.3352627661817635,   0.23533058831317874,   -0.025806531975921563,
+                                      0.0019278700526981333, -0.0001004164642205389};
+
+/* amplitude * exp(i pi turns). Adding 1.5 * 2^52 rounds to an integer and leaves its parity in the last bit. */
+INLINE complex_lanes phasor(lanes amplitude, lanes turns) {
+  const lanes shifted = turns + 0x1.8p52, t = turns - (shifted - 0x1.8p52), square = t * t;
+  const lanes signed_amplitude = (lanes)((lane_bits)amplitude ^ ((lane_bits)shifted << 63));
+  return (complex_lanes){signed_amplitude * polynomial(cosine_terms, 8, square),
+                         signed_amplitude * t * polynomial(sine_terms, 8, square)};
+}
+
+typedef struct {
+  lanes square, r, inverse;
+} distances;
+
+typedef struct {
+  complex_lanes value, slope; /* G_0 and G_1 */
+} green_lanes;
+
+INLINE green_lanes green_3d(double k, distances at) {
+  const complex_lanes value = phasor(at.inverse * (0.25 * M_1_PI), at.r * (k * M_1_PI));
+  const lanes inverse_square = at.inverse * at.inverse;
+  return (green_lanes){value, plus_turned(scaled(-inverse_square, value), k * at.inverse, value)};
+}
+
+INLINE lanes logarithm(lanes x) {
+  for (int i = 0; i < LANES; i++) x[i] = log(x[i]);
+  return x;
+}
+
+static __attribute__((noinline)) void patch_small_arguments(const hdw_radial *radial, double k, const distances *at,
+                                                            green_lanes *green) {
+  const lanes x = k * at->r, square = x * x, log_term = M_2_PI * logarithm(x);
+  lanes series[4];
+  for (int f = 0; f < 4; f++) series[f] = polynomial(radial->bessel[f], HDW_BESSEL_TERMS, square);
+  const complex_lanes value = {-0.25 * (log_term * series[0] + series[2]), 0.25 * series[0]};
+  const complex_lanes slope = {0.25 * (k * k * log_term * series[1] + series[3] * at->inverse * at->inverse),
+                               -0.25 * k * k * series[1]};
+  green->value = choose_complex(x < HDW_HANKEL_RADIUS, value, green->value);
+  green->slope = choose_complex(x < HDW_HANKEL_RADIUS, slope, green->slope);
+}
+
+/* G_0 = (i / 4) H_0(k r) and G_1 = -(i / 4) (k / r) H_1(k r) */
+INLINE green_lanes green_2d(const hdw_radial *radial, double k, distances at, lanes inverse_root_r) {
+  const lanes inverse_x = at.inverse * (1 / k), z = (2 * HDW_HANKEL_RADIUS * HDW_HANKEL_RADIUS) * inverse_x * inverse_x - 1;
+  lanes series[4];
+  UNROLLED for (int f = 0; f < 4; f++) series[f] = polynomial(radial->hankel[f], HDW_HANKEL_TERMS, z);
+  const complex_lanes wave = phasor(inverse_root_r * (0.25 / sqrt(k)), at.r * (k * M_1_PI) + 0.25);
+  green_lanes green = {times(wave, (complex_lanes){series[0], series[1] * inverse_x}),
+                       scaled(k * at.inverse, times(wave, (complex_lanes){-series[3] * inverse_x, series[2]}))};
+  if (any_below(at.r, HDW_HANKEL_RADIUS / k)) patch_small_arguments(radial, k, &at, &green);
+  return green;
+}
+
+INLINE lanes squared_distance(int dimension, const hdw_pairs *pairs, int j) {
+  lanes square = load(pairs->separation[0] + j) * load(pairs->separation[0] + j);
+  UNROLLED for (int i = 1; i < dimension; i++) square += load(pairs->separation[i] + j) * load(pairs->separation[i] + j);
+  return square;
+}
+
+/* Rewrites the close pairs of a vector: h_j from the series, and zeros where r = 0. */
+static __attribute__((noinline)) void patch_close_pairs(const hdw_radial *radial, hdw_pairs *pairs, int j) {
+  const int dimension = radial->medium.dimension;
+  const lanes square = squared_distance(dimension, pairs, j), zero = {0};
+  const lanes inverse = inverse_root(square), inverse_square = inverse * inverse;
+  const lanes singularity = dimension == 3 ? inverse : 0.5 * logarithm(square);
+  lanes power = inverse_square;
+  for (int n = 0; n < 3; n++, power *= inverse_square) {
+    complex_lanes h = {zero, zero};
+    UNROLLED for (int m = HDW_SERIES_TERMS - 1; m >= 0; m--) {
+      h.re = h.re * square + creal(radial->regular[n][m]);
+      h.im = h.im * square + cimag(radial->regular[n][m]);
+    }
+    h.re += singularity * polynomial(radial->singular[n], HDW_SERIES_TERMS, square);
+    h = scaled(power, h);
+    if (n == 0) { /* the slot holds Gs_0 + h_1 with the cancelled h_1 = Gs_1 - Gp_1, so Gs_0 is made afresh */
+      const distances at = {square, square * inverse, inverse};
+      green_lanes green = green_3d(1, at);
+      if (dimension == 2) patch_small_arguments(radial, 1, &at, &green);
+      h = plus(h, green.value);
+    }
+    const lane_mask is_close = square < HDW_SERIES_RADIUS * HDW_SERIES_RADIUS;
+    store_complex(pairs->radial[n], j, choose_complex(is_close, h, load_complex(pairs->radial[n], j)));
+  }
+  for (int f = 0; f < HDW_RADIAL_COUNT; f++)
+    store_complex(pairs->radial[f], j,
+                  choose_complex(square > 0, load_complex(pairs->radial[f], j), (complex_lanes){zero, zero}));
+}
+
+INLINE void exact_vector(int dimension, const hdw_radial *radial, double kappa, lanes square, hdw_pairs *pairs, int j) {
+  const lanes inverse = inverse_root(square), inverse_square = inverse * inverse;
+  const distances at = {square, square * inverse, inverse};
+  const lanes root = dimension == 2 ? inverse_root(at.r) : inverse;
+  const green_lanes s = dimension == 3 ? green_3d(1, at) : green_2d(radial, 1, at, root);
+  const green_lanes p = dimension == 3 ? green_3d(kappa, at) : green_2d(radial, kappa, at, root);
+  const lanes minus_kappa_square = splat(-kappa * kappa);
+  const complex_lanes h1 = minus(s.slope, p.slope);
+  const complex_lanes h2 =
+      scaled(-inverse_square, plus_scaled(plus_scaled(s.value, minus_kappa_square, p.value), splat(dimension), h1));
+  const complex_lanes h3 =
+      scaled(-inverse_square, plus_scaled(plus_scaled(s.slope, minus_kappa_square, p.slope), splat(dimension + 2), h2));
+  store_complex(pairs->radial[HDW_A], j, plus(s.value, h1));
+  store_complex(pairs->radial[HDW_H2], j, h2);
+  store_complex(pairs->radial[HDW_H3], j, h3);
+  store_complex(pairs->radial[HDW_GP1], j, p.slope);
+  store_complex(pairs->radial[HDW_GS1], j, s.slope);
+}
+
+INLINE void exact_in(int dimension, const hdw_radial *radial, hdw_pairs *pairs) {
+  const double kappa = radial->medium.kappa;
+  const int count = pairs->count;
+  bool has_close_pair = false;
+  for (int j = 0; j < count; j += LANES) {
+    const lanes square = squared_distance(dimension, pairs, j);
+    has_close_pair |= any_below(square, HDW_SERIES_RADIUS * HDW_SERIES_RADIUS);
+    exact_vector(dimension, radial, kappa, square, pairs, j);
+  }
+  for (int j = 0; has_close_pair && j < count; j += LANES)
+    if (any_below(squared_distance(dimension, pairs, j), HDW_SERIES_RADIUS * HDW_SERIES_RADIUS))
+      patch_close_pairs(radial, pairs, j);
+}
+
+void SET_NAME(hdw_exact)(const hdw_radial *radial, hdw_pairs *pairs) {
+  if (radial->medium.dimension == 3)
+    exact_in(3, radial, pairs);
+  else
+    exact_in(2, radial, pairs);
+}
+
+static __attribute__((noinline)) void patch_coincident_pairs(const hdw_radial *radial, lanes square, hdw_pairs *pairs,
+                                                             int j) {
+  double complex values[HDW_RADIAL_COUNT];
+  hdw_radial_short_range(radial, 0, values);
+  store(pairs->radial[HDW_A][1] + j, choose(square > 0, (lanes){0}, splat(cimag(values[HDW_A]))));
+}
+
+void SET_NAME(hdw_short_range)(const hdw_radial *radial, hdw_pairs *pairs) {
+  SET_NAME(hdw_exact)(radial, pairs);
+  const double limit = radial->cutoff * radial->cutoff;
+  const lanes zero = {0};
+  for (int j = 0; j < pairs->count; j += LANES) {
+    const lanes square = squared_distance(radial->medium.dimension, pairs, j), z = square * (2 / limit) - 1;
+    lanes smooth[HDW_RADIAL_COUNT] = {0};
+    for (int n = any_below(square, limit) ? radial->smooth_terms - 1 : -1; n >= 0; n--) {
+      UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) smooth[f] = smooth[f] * z + radial->smooth[f][n];
+    }
+    UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
+      const lanes difference = load(pairs->radial[f][0] + j) - smooth[f];
+      store_complex(pairs->radial[f], j, (complex_lanes){choose(square < limit, difference, zero), zero});
+    }
+    if (any_below(square, 0x1p-1000)) patch_coincident_pairs(radial, square, pairs, j);
+  }
+}

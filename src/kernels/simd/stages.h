@@ -1,0 +1,16 @@
+/* What the files of one instruction set share. */
+#pragma once
+#include "kernels/kernel.h"
+#include "kernels/simd/lanes.h"
+
+void SET_NAME(hdw_exact)(const hdw_radial *radial, hdw_pairs *pairs);
+void SET_NAME(hdw_short_range)(const hdw_radial *radial, hdw_pairs *pairs);
+
+INLINE complex_lanes load_complex(const double parts[2][HDW_BATCH], int j) {
+  return (complex_lanes){load(parts[0] + j), load(parts[1] + j)};
+}
+
+INLINE void store_complex(double parts[2][HDW_BATCH], int j, complex_lanes value) {
+  store(parts[0] + j, value.re);
+  store(parts[1] + j, value.im);
+}

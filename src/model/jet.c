@@ -1,0 +1,42 @@
+#include "model/jet.h"
+
+static double complex divergence(const hdw_jet *jet) {
+  return jet->gradient[0][0] + jet->gradient[1][1] + jet->gradient[2][2];
+}
+
+void hdw_jet_add(hdw_jet *sum, double complex scale, const hdw_jet *term) {
+  for (int i = 0; i < 3; i++) {
+    sum->u[i] += scale * term->u[i];
+    for (int j = 0; j < 3; j++) sum->gradient[i][j] += scale * term->gradient[i][j];
+  }
+}
+
+void hdw_jet_trace(hdw_medium medium, const hdw_jet *jet, const hdw_trace *trace, const double normal[3],
+                   double complex value[3]) {
+  double complex normal_motion = 0;
+  for (int i = 0; i < 3; i++) normal_motion += normal[i] * jet->u[i];
+  const double complex along_normal = trace->potentials * hdw_jet_phi_p(medium, jet) + trace->gamma * divergence(jet) -
+                                      I * (trace->normal_damping - trace->tangent_damping) * normal_motion;
+  for (int i = 0; i < 3; i++) {
+    value[i] = normal[i] * along_normal - I * trace->tangent_damping * jet->u[i];
+    for (int j = 0; j < 3; j++)
+      value[i] += normal[j] * ((trace->potentials - trace->gamma) * jet->gradient[j][i] -
+                               trace->potentials * jet->gradient[i][j]);
+  }
+}
+
+double complex hdw_jet_phi_p(hdw_medium medium, const hdw_jet *jet) {
+  return -divergence(jet) / (medium.kappa * medium.kappa);
+}
+
+void hdw_jet_phi_s(hdw_medium medium, const hdw_jet *jet, double complex phi_s[3]) {
+  for (int i = 0; i < 3; i++) {
+    const int axis = medium.dimension == 2 ? (i + 2) % 3 : i, a = (axis + 1) % 3, b = (axis + 2) % 3;
+    phi_s[i] = jet->gradient[b][a] - jet->gradient[a][b];
+  }
+}
+
+double complex hdw_jet_stress(hdw_medium medium, const hdw_jet *jet, int i, int j) {
+  const double lambda = 1 / (medium.kappa * medium.kappa) - 2;
+  return jet->gradient[i][j] + jet->gradient[j][i] + (i == j ? lambda * divergence(jet) : 0);
+}

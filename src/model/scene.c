@@ -1,0 +1,164 @@
+#include "model/scene.h"
+
+#include "model/shape.h"
+
+static double distance_from_axis(const hdw_feature *feature, int dimension, const double x[3]) {
+  return hypot(x[0] - feature->center[0], dimension == 3 ? x[1] - feature->center[1] : 0);
+}
+
+static double relief(const hdw_problem *problem, const hdw_feature *features, bool with_canyons, const double x[3]) {
+  double height = 0;
+  for (int f = 0; f < problem->feature_count; f++) {
+    const double r = distance_from_axis(&features[f], problem->dimension, x) / features[f].width;
+    if (features[f].kind == HDW_GAUSSIAN)
+      height += features[f].height * exp(-r * r);
+    else if (with_canyons && r < 1 - 1e-14) /* rounding must not lift a point of the rim by its square root */
+      height += features[f].height * sqrt((1 - r) * (1 + r));
+  }
+  return height;
+}
+
+double hdw_ground_height(const hdw_scene *scene, const double x[3]) {
+  return relief(scene->problem, scene->features, true, x);
+}
+
+double hdw_hill_height(const hdw_scene *scene, const double x[3]) {
+  return relief(scene->problem, scene->features, false, x);
+}
+
+double hdw_feature_radius(const hdw_feature *feature, double negligible) {
+  if (feature->kind == HDW_CANYON) return feature->width;
+  return feature->width * sqrt(log(fmax(1, fabs(feature->height) / negligible)));
+}
+
+static void to_working_units(const hdw_scene *scene, const double point[3], double x[3]) {
+  for (int i = 0; i < 3; i++) x[i] = scene->wavenumber * (point[i] - scene->center[i]);
+}
+
+void hdw_scene_user_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double point[3]) {
+  const int dimension = scene->medium.dimension;
+  for (int i = 0; i < 3; i++) point[i] = i < dimension ? set->points[index * dimension + i] : 0;
+  if (set->follows_ground) point[dimension - 1] = relief(scene->problem, scene->problem->features, true, point);
+}
+
+void hdw_scene_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double x[3]) {
+  double point[3];
+  hdw_scene_user_receiver(scene, set, index, point);
+  to_working_units(scene, point, x);
+}
+
+hdw_box hdw_obstacle_box(const hdw_obstacle *obstacle, int dimension) {
+  const int charts = obstacle->shape->chart_count(obstacle), steps = charts < 50 ? 16 : 2;
+  hdw_box box = hdw_empty_box();
+  for (int chart = 0; chart < charts; chart++)
+    for (int i = 0; i <= steps; i++)
+      for (int j = 0; j <= (dimension == 3 ? steps : 0); j++) {
+        double x[3];
+        hdw_obstacle_map(obstacle, chart, (const double[2]){2.0 * i / steps - 1, 2.0 * j / steps - 1}, x);
+        hdw_add_scaled(x, 1, obstacle->center, x);
+        hdw_box_include(&box, hdw_point_box(x));
+      }
+  return box;
+}
+
+/* A Gaussian's tail below a hundredth of the tolerance's square root scatters too little, twice over, to count. */
+static hdw_box feature_box(const hdw_scene *scene, const hdw_feature *feature) {
+  const double radius = hdw_feature_radius(feature, 0.01 * sqrt(scene->problem->tolerance));
+  hdw_box box = {0};
+  for (int i = 0; i < hdw_vertical(scene); i++) {
+    box.low[i] = feature->center[i] - radius;
+    box.high[i] = feature->center[i] + radius;
+  }
+  box.low[hdw_vertical(scene)] = fmin(0, feature->height);
+  box.high[hdw_vertical(scene)] = fmax(0, feature->height);
+  return box;
+}
+
+/* Fills the obstacles, the features and the boxes for the current origin. */
+static void place(hdw_scene *scene) {
+  const hdw_problem *problem = scene->problem;
+  const double k = scene->wavenumber;
+  scene->scatterers = scene->receivers = hdw_empty_box();
+  for (int o = 0; o < problem->obstacle_count; o++) {
+    hdw_obstacle *obstacle = &scene->obstacles[o];
+    *obstacle = problem->obstacles[o];
+    to_working_units(scene, problem->obstacles[o].center, obstacle->center);
+    for (int i = 0; i < 3; i++) obstacle->stretch[i] *= k;
+    scene->obstacle_boxes[o] = hdw_obstacle_box(obstacle, problem->dimension);
+    hdw_box_include(&scene->scatterers, scene->obstacle_boxes[o]);
+  }
+  for (int f = 0; f < problem->feature_count; f++) {
+    hdw_feature *feature = &scene->features[f];
+    *feature = problem->features[f];
+    for (int i = 0; i < hdw_vertical(scene); i++) feature->center[i] = k * (feature->center[i] - scene->center[i]);
+    feature->height *= k;
+    feature->width *= k;
+    hdw_box_include(&scene->scatterers, feature_box(scene, feature));
+  }
+  double x[3];
+  for (const hdw_source *source = problem->sources; source < problem->sources + problem->source_count; source++)
+    for (int p = 0; p < source->part_count; p++) {
+      to_working_units(scene, source->parts[p].position, x);
+      if (source->parts[p].kind == HDW_FORCE) hdw_box_include(&scene->scatterers, hdw_point_box(x));
+    }
+  for (int s = 0; s < problem->receiver_set_count; s++)
+    for (int64_t i = 0; i < problem->receiver_sets[s].count; i++) {
+      hdw_scene_receiver(scene, &problem->receiver_sets[s], i, x);
+      if (x[hdw_vertical(scene)] > hdw_ground_height(scene, x) - 1e-6)
+        hdw_box_include(&scene->receivers, hdw_point_box(x));
+    }
+}
+
+/* A hand-set width goes around the scatterers; otherwise the window holds the receivers too. */
+static void center_window(hdw_scene *scene) {
+  const hdw_window_settings *window = &scene->problem->window;
+  hdw_box box = scene->scatterers;
+  if (window->half_width == 0 || box.low[0] > box.high[0]) hdw_box_include(&box, scene->receivers);
+  for (int i = 0; i < hdw_vertical(scene); i++)
+    if (window->has_center)
+      scene->center[i] = window->center[i];
+    else if (box.low[i] <= box.high[i])
+      scene->center[i] = (box.low[i] + box.high[i]) / (2 * scene->wavenumber);
+}
+
+/* A wave's phase at the working origin. */
+static double complex phase_at_center(const hdw_scene *scene, const hdw_part *part) {
+  const hdw_flat_wave wave = hdw_flat_wave_of(scene->medium, scene->problem->ground, part, 1);
+  double angle = 0;
+  for (int i = 0; i < hdw_vertical(scene); i++) angle += creal(wave.reflected[0].wave_vector[i]) * scene->center[i];
+  return cexp(I * scene->wavenumber * angle);
+}
+
+static hdwgf_status excite(hdw_scene *scene, const hdw_source *source, hdw_excitation *excitation) {
+  HDW_NEW(&scene->pool, excitation->waves, source->part_count);
+  HDW_NEW(&scene->pool, excitation->forces, source->part_count);
+  const double force_unit = pow(scene->wavenumber, scene->medium.dimension - 2) / scene->problem->material.mu;
+  for (const hdw_part *part = source->parts; part < source->parts + source->part_count; part++) {
+    if (part->kind != HDW_FORCE) {
+      excitation->waves[excitation->wave_count++] =
+          hdw_flat_wave_of(scene->medium, scene->problem->ground, part, phase_at_center(scene, part));
+      continue;
+    }
+    hdw_force *force = &excitation->forces[excitation->force_count++];
+    to_working_units(scene, part->position, force->position);
+    for (int i = 0; i < 3; i++) force->force[i] = force_unit * part->force[i];
+    force->origin = part->origin;
+  }
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, hdw_scene *scene) {
+  const hdw_material *material = &problem->material;
+  *scene = (hdw_scene){.problem = problem,
+                       .medium = {problem->dimension, sqrt(material->mu / (material->lambda + 2 * material->mu))},
+                       .wavenumber = omega * sqrt(material->density / material->mu)};
+  HDW_NEW(&scene->pool, scene->obstacles, problem->obstacle_count);
+  HDW_NEW(&scene->pool, scene->obstacle_boxes, problem->obstacle_count);
+  HDW_NEW(&scene->pool, scene->features, problem->feature_count);
+  HDW_NEW(&scene->pool, scene->excitations, problem->source_count);
+  place(scene);
+  center_window(scene);
+  place(scene);
+  for (int s = 0; s < problem->source_count; s++) HDW_TRY(excite(scene, &problem->sources[s], &scene->excitations[s]));
+  return HDWGF_OK;
+}

@@ -1,0 +1,52 @@
+/* The problem at one frequency in working units: lengths times k_s, measured from the window's centre. */
+#pragma once
+#include "model/flat.h"
+#include "model/vector.h"
+
+typedef struct {
+  double position[3];
+  double complex force[3];
+  const char *origin;
+} hdw_force;
+
+typedef struct {
+  int wave_count, force_count;
+  hdw_flat_wave *waves;
+  hdw_force *forces;
+} hdw_excitation;
+
+typedef struct {
+  hdw_pool pool;
+  const hdw_problem *problem;
+  hdw_medium medium;
+  double wavenumber, center[3]; /* k_s and the origin, in the user's units */
+  hdw_obstacle *obstacles;
+  hdw_box *obstacle_boxes;
+  hdw_feature *features;
+  hdw_excitation *excitations; /* one for each source */
+  hdw_box scatterers;          /* of obstacles, relief and forces */
+  hdw_box receivers;           /* of those that are not under the ground */
+} hdw_scene;
+
+/* The caller frees scene->pool, after a failure too. */
+hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, hdw_scene *scene);
+
+/* Receiver `index` of the set in the user's units, lifted onto the ground if the set follows it. */
+void hdw_scene_user_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double point[3]);
+
+/* The same in working units. */
+void hdw_scene_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double x[3]);
+
+/* From samples, so a little too small. */
+hdw_box hdw_obstacle_box(const hdw_obstacle *obstacle, int dimension);
+
+/* The height of the ground above the plane. */
+double hdw_ground_height(const hdw_scene *scene, const double x[3]);
+
+/* The same with the canyons left out. */
+double hdw_hill_height(const hdw_scene *scene, const double x[3]);
+
+/* The distance from its centre past which a feature is lower than `negligible`. */
+double hdw_feature_radius(const hdw_feature *feature, double negligible);
+
+static inline int hdw_vertical(const hdw_scene *scene) { return scene->medium.dimension - 1; }

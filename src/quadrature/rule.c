@@ -1,0 +1,191 @@
+#include "quadrature/rule.h"
+
+/* Grade g is the map t = sinh(g STEP s) / sinh(g STEP) of Gauss nodes s; grade 0 is no map. Counts are even. */
+enum { GRADES = 72, COUNTS = HDW_MAX_GAUSS / 2, MAX_SPAN_POINTS = 4 * HDW_MAX_GAUSS };
+#define GRADE_STEP 0.5
+
+typedef struct hdw_graded_rule {
+  double *points, *weights;
+} graded_rule;
+
+static void fill_graded(double range, const hdw_nodes *gauss, graded_rule *rule) {
+  const double scale = 1 / sinh(range);
+  for (int i = 0; i < gauss->count; i++) {
+    const double s = (1 + gauss->points[i]) / 2, grown = expm1(range * s), sine = (grown + grown / (1 + grown)) / 2;
+    rule->points[i] = range > 0 ? sine * scale : s;
+    rule->weights[i] = gauss->weights[i] / 2 * (range > 0 ? range * (1 + grown - sine) * scale : 1);
+  }
+}
+
+hdwgf_status hdw_rule_maker_create(hdw_pool *pool, double accuracy, hdw_rule_maker *maker) {
+  double *storage;
+  maker->accuracy = accuracy;
+  HDW_NEW(pool, maker->graded, GRADES * COUNTS);
+  HDW_NEW(pool, storage, 2 * GRADES * COUNTS * (COUNTS + 1));
+  for (int grade = 0; grade < GRADES; grade++)
+    for (int count = 2; count <= HDW_MAX_GAUSS; storage += 2 * count, count += 2) {
+      graded_rule *rule = &maker->graded[grade * COUNTS + count / 2 - 1];
+      *rule = (graded_rule){storage, storage + count};
+      fill_graded(grade * GRADE_STEP, hdw_nodes_of(HDW_GAUSS_NODES, count), rule);
+    }
+  return HDWGF_OK;
+}
+
+/* A rule on an interval, and what decides its size. */
+typedef struct {
+  const hdw_rule_maker *maker;
+  double log_accuracy, degree; /* `degree` polynomials resolve the smooth part of the integrand over a length of 2 */
+  int count;
+  double points[MAX_SPAN_POINTS], weights[MAX_SPAN_POINTS];
+} span;
+
+static void start_span(span *s, const hdw_rule_maker *maker, const hdw_patch *patch, int axis) {
+  s->maker = maker;
+  s->log_accuracy = -log(maker->accuracy);
+  s->degree = hdw_patch_order(patch) + patch->half_length[axis];
+  s->count = 0;
+}
+
+/* From `start` over the signed length, for a singularity at the distance `scale` from `start`. In the variable of the
+ * sinh map that singularity lies at i pi / 2, and the smooth part is squeezed by the root of the range. */
+static void add_graded(span *s, double start, double length, double scale) {
+  const double range = asinh(fabs(length) / scale);
+  const int grade = (int)fmin(GRADES - 1, range / GRADE_STEP + 0.3);
+  const double for_singularity = s->log_accuracy * (0.15 + 0.33 * sqrt(range));
+  const double for_smooth = 0.55 * s->degree * sqrt(fabs(length) / 2 * fmax(1, 0.7 * range)) + 0.12 * s->log_accuracy;
+  const double count = fmax(for_singularity, for_smooth) + 0.2 * fmin(for_singularity, for_smooth);
+  const int pairs = (int)hdw_clamp(ceil(count / 2), 1, COUNTS);
+  const graded_rule *rule = &s->maker->graded[grade * COUNTS + pairs - 1];
+  for (int i = 0; i < 2 * pairs; i++) {
+    s->points[s->count] = start + length * rule->points[i];
+    s->weights[s->count++] = fabs(length) * rule->weights[i];
+  }
+}
+
+static void add_side(span *s, double start, double length, double scale) {
+  if (length == 0) return;
+  if (fabs(length) < 300 * scale) {
+    add_graded(s, start, length, scale);
+    return;
+  }
+  add_graded(s, start, length / 32, scale);
+  add_graded(s, start + length / 32, length * (31.0 / 32), fabs(length) / 32);
+}
+
+/* [low, high], for a singularity at center + i scale. */
+static void cover(span *s, double low, double high, double center, double scale) {
+  double start = hdw_clamp(center, low, high);
+  scale = sqrt((center - start) * (center - start) + scale * scale);
+  if (fmin(start - low, high - start) < 0.5 * scale) { /* one side will do */
+    start = start - low < high - start ? low : high;
+    scale *= 0.8;
+  }
+  s->count = 0;
+  add_side(s, start, low - start, scale);
+  add_side(s, start, high - start, scale);
+}
+
+/* The span's points times `stretch`, with its weights times `weight`. */
+static void add_line(hdw_rule *rule, int axis, double across, const span *s, double stretch, double weight) {
+  for (int first = 0; first < s->count; first += HDW_BATCH) {
+    const int count = s->count - first < HDW_BATCH ? s->count - first : HDW_BATCH;
+    rule->lines[rule->line_count++] = (hdw_line){axis, across, rule->point_count, count};
+    for (int i = 0; i < hdw_padded(count); i++) {
+      rule->along[rule->point_count] = stretch * s->points[first + (i < count ? i : 0)];
+      rule->weights[rule->point_count++] = i < count ? weight * s->weights[first + i] : 0;
+    }
+  }
+}
+
+/* Along a ray of length L the principal value of F(s) / s is the rule's sum plus F(0) (log L - sum w / s). A point at
+ * this tiny s stands for F(0). */
+#define TINY 1e-18
+
+/* The power map s^6 leaves the logarithm smooth enough for Gauss's rule. */
+static void singular_rule_2d(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule) {
+  const int count = (int)fmin(HDW_MAX_GAUSS - 1, 6 - log(maker->accuracy) + hdw_patch_order(patch) + patch->half_length[0]);
+  const hdw_nodes *gauss = hdw_nodes_of(HDW_GAUSS_NODES, count);
+  for (int side = -1; side <= 1; side += 2) {
+    const double length = 1 - side * foot->parameter[0];
+    span s = {.count = count + 1};
+    s.points[count] = TINY;
+    s.weights[count] = TINY * log(length);
+    for (int i = 0; i < count; i++) {
+      const double x = (1 + gauss->points[i]) / 2, fifth = x * x * x * x * x;
+      s.points[i] = fifth * x;
+      s.weights[i] = 3 * fifth * gauss->weights[i];
+    }
+    add_line(rule, 0, 0, &s, side * length, length); /* sum w / s is the same on both sides and cancels */
+  }
+}
+
+/* The triangle between the foot and the edge where the other parameter is `side`: y = s (height, tau). */
+static void add_triangle(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, int axis, int side,
+                         hdw_rule *rule) {
+  const double *along = foot->frame.tangent[axis], *across = foot->frame.tangent[1 - axis];
+  const double height = side - foot->parameter[1 - axis], speed = hdw_dot(along, along), t = foot->parameter[axis];
+  const double center = -height * hdw_dot(along, across) / speed, scale = fabs(height) * foot->frame.jacobian / speed;
+  span edge;
+  start_span(&edge, maker, patch, axis);
+  cover(&edge, -1 - t, 1 - t, center, scale);
+  const double longest = fmax(fabs(height), 1 + fabs(t));
+  const double radial = 0.65 * (hdw_patch_order(patch) + 1.3 * hdw_patch_radius(patch)) * sqrt(longest / 2) + 0.2 * edge.log_accuracy;
+  const hdw_nodes *gauss = hdw_nodes_of(HDW_GAUSS_NODES, (int)fmin(ceil(radial), HDW_MAX_GAUSS));
+  double harmonic = 0;
+  for (int i = 0; i < gauss->count; i++) {
+    const double s = (1 + gauss->points[i]) / 2;
+    add_line(rule, axis, s * height, &edge, s, s * fabs(height) * gauss->weights[i] / 2);
+    harmonic += gauss->weights[i] / (2 * s);
+  }
+  for (int i = 0; i < edge.count; i++)
+    edge.weights[i] *= log(speed * (pow(edge.points[i] - center, 2) + scale * scale) / foot->frame.jacobian) / 2 - harmonic;
+  add_line(rule, axis, TINY * height, &edge, TINY, TINY * TINY * fabs(height));
+}
+
+void hdw_singular_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule) {
+  rule->line_count = rule->point_count = 0;
+  if (patch->dimension == 2) singular_rule_2d(maker, patch, foot, rule);
+  for (int triangle = 0; triangle < 4 && patch->dimension == 3; triangle++)
+    add_triangle(maker, patch, foot, triangle / 2, triangle % 2 ? 1 : -1, rule);
+}
+
+static void add_passing_line(span *line, const hdw_foot *foot, int axis, double across, double weight, hdw_rule *rule) {
+  const double *tangent = foot->frame.tangent[axis], speed = hdw_dot(tangent, tangent);
+  double offset[3];
+  hdw_add_scaled(foot->offset, -across, foot->frame.tangent[1 - axis], offset);
+  const double center = hdw_dot(offset, tangent) / speed;
+  hdw_add_scaled(offset, -center, tangent, offset);
+  cover(line, -1 - foot->parameter[axis], 1 - foot->parameter[axis], center, sqrt(hdw_dot(offset, offset) / speed) + 1e-30);
+  add_line(rule, axis, across, line, 1, weight);
+}
+
+void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule) {
+  const int axis = patch->dimension == 3 && fabs(foot->parameter[0]) >= fabs(foot->parameter[1]);
+  span line, lines;
+  start_span(&line, maker, patch, axis);
+  rule->line_count = rule->point_count = 0;
+  if (patch->dimension == 2) {
+    add_passing_line(&line, foot, 0, 0, 1, rule);
+    return;
+  }
+  const double t = foot->parameter[1 - axis];
+  start_span(&lines, maker, patch, 1 - axis);
+  cover(&lines, -1 - t, 1 - t, 0, foot->distance / hdw_norm(foot->frame.tangent[1 - axis]) + 1e-30);
+  for (int i = 0; i < lines.count; i++) add_passing_line(&line, foot, axis, lines.points[i], lines.weights[i], rule);
+}
+
+/* Kernel and density each bring one phase. Nothing is gained by beating the rule's error for distant targets, but the
+ * highest modes of the density must not be amplified. */
+double hdw_near_radius(const hdw_rule_maker *maker, hdw_node_family family, const hdw_patch *patch) {
+  const int order = hdw_patch_order(patch), degree = hdw_rule_degree(family, order);
+  const double phase = 2 * hdw_patch_radius(patch) + 2 * hdw_patch_radius(patch) * patch->curvature;
+  const double wanted = fmax(maker->accuracy, 2 * hdw_coefficient_size(degree, phase, INFINITY));
+  double rho = pow(300, 1.0 / order);
+  while (rho < 12 && hdw_coefficient_size(degree, phase, rho) > wanted) rho *= 1.03;
+  return rho;
+}
+
+double hdw_near_reach(const hdw_patch *patch, double near_radius) {
+  const double flat = hdw_patch_radius(patch) * (near_radius - 1 / near_radius) / 2;
+  return flat * (patch->curvature > 0 ? 1.2 * fmin(2, 1 + patch->curvature * flat) : 1);
+}

@@ -1,0 +1,148 @@
+#include "surface/demand.h"
+
+enum { SAMPLES = 32 };
+
+/* tail[n] is the largest coefficient from degree n on of the normal times a wave that runs along the patch. The density
+ * has about these singularities and this phase. */
+static void shape_tail(const hdw_patch *patch, int axis, double wavenumber, double tail[SAMPLES]) {
+  enum { LINES = 3, PARTS = 6 };
+  const double *points = hdw_nodes_of(HDW_CHEBYSHEV_NODES, SAMPLES)->points;
+  const int lines = patch->dimension == 3 ? LINES : 1;
+  double values[SAMPLES][LINES * PARTS];
+  for (int line = 0; line < lines; line++) {
+    double t[2] = {0};
+    t[1 - axis] = lines > 1 ? 0.85 * (line - 1) : 0;
+    const hdw_frame middle = hdw_patch_frame(patch, t);
+    for (int s = 0; s < SAMPLES; s++) {
+      t[axis] = points[s];
+      const hdw_frame frame = hdw_patch_frame(patch, t);
+      double offset[3];
+      hdw_add_scaled(frame.position, -1, middle.position, offset);
+      const double phase = wavenumber * hdw_dot(offset, middle.tangent[axis]) / hdw_norm(middle.tangent[axis]);
+      const double wave[2] = {cos(phase), sin(phase)};
+      for (int part = 0; part < PARTS; part++) values[s][line * PARTS + part] = frame.normal[part / 2] * wave[part % 2];
+    }
+  }
+  hdw_chebyshev_transform(SAMPLES, LINES * PARTS, lines * PARTS, values[0]);
+  double largest = 0;
+  for (int n = SAMPLES - 1; n >= 0; n--) {
+    for (int f = 0; f < lines * PARTS; f++) largest = fmax(largest, fabs(values[n][f]));
+    tail[n] = largest;
+  }
+}
+
+static const char *name_of(const hdw_scene *scene, int body) {
+  return body == 0 ? "the ground" : scene->obstacles[body - 1].origin;
+}
+
+static hdwgf_status refuse_contact(const hdw_scene *scene, int body, int other, const double x[3]) {
+  double at[3];
+  hdw_add_scaled(scene->center, 1 / scene->wavenumber, x, at);
+  const char *first = name_of(scene, body > other ? body : other), *second = name_of(scene, body > other ? other : body);
+  if (scene->medium.dimension == 2)
+    return HDW_FAIL(HDWGF_BAD_INPUT, "%s: touches or overlaps %s near (%.4g, %.4g)", first, second, at[0], at[1]);
+  return HDW_FAIL(HDWGF_BAD_INPUT, "%s: touches or overlaps %s near (%.4g, %.4g, %.4g)", first, second, at[0], at[1], at[2]);
+}
+
+static double body_size(const hdw_scene *scene, int body) {
+  return body == 0 ? INFINITY : hdw_box_diagonal(&scene->obstacle_boxes[body - 1]);
+}
+
+/* Across a gap d between surfaces whose curvatures add up to 1 / R, the images of a source in each other gather at the
+ * distance sqrt(d^2 + 2 d R). That is the nearest singularity that another body gives the density. */
+static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach, double *nearest) {
+  enum { STEPS = 4 };
+  const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
+  const int count = patch->dimension == 3 ? (STEPS + 1) * (STEPS + 1) : STEPS + 1;
+  hdw_foot foot;
+  *nearest = INFINITY;
+  const double center_reach = reach + hdw_box_diagonal(&patch->box);
+  if (!hdw_surface_nearest(around->outline, others, patch->center, center_reach, &foot)) return HDWGF_OK;
+  for (int sample = 0; sample < count; sample++) {
+    const int row = sample / (STEPS + 1);
+    const double t[2] = {2.0 * (sample % (STEPS + 1)) / STEPS - 1, 2.0 * row / STEPS - 1};
+    const hdw_frame frame = hdw_patch_frame(patch, t);
+    const hdw_patch *other = hdw_surface_nearest(around->outline, others, frame.position, fmin(reach, *nearest), &foot);
+    if (!other) continue;
+    const double size = fmin(body_size(around->scene, patch->body), body_size(around->scene, other->body));
+    if (foot.distance < 1e-7 * size || (hdw_dot(foot.offset, foot.frame.normal) > 0 &&
+                                        hdw_depth_in_body(around->scene, around->outline, other->body, frame.position) > 0))
+      return refuse_contact(around->scene, patch->body, other->body, frame.position);
+    const double radius = 1 / fmax(patch->curvature + other->curvature, 2 / size);
+    *nearest = fmin(*nearest, sqrt(foot.distance * (foot.distance + 2 * radius)));
+  }
+  return HDWGF_OK;
+}
+
+/* Lowers rho[axis] to the ellipse of the nearest force, image or rim. */
+static hdwgf_status find_singularities(const hdw_surroundings *around, const hdw_patch *patch, bool on_rim_chart,
+                                       double rho[2]) {
+  const hdw_scene *scene = around->scene;
+  const double reach = 12 * hdw_patch_radius(patch);
+  double distance;
+  HDW_TRY(image_distance(around, patch, reach, &distance));
+  if (!on_rim_chart) distance = fmin(distance, 2 * hdw_distance_to_rim(scene, &patch->box));
+  for (int axis = 0; axis < patch->dimension - 1; axis++)
+    rho[axis] = fmin(rho[axis], hdw_bernstein_radius(0, fmin(distance, 1e9 * reach) / patch->half_length[axis]));
+  for (const hdw_excitation *e = scene->excitations; e < scene->excitations + scene->problem->source_count; e++)
+    for (const hdw_force *force = e->forces; force < e->forces + e->force_count; force++) {
+      const hdw_box place = hdw_point_box(force->position);
+      if (hdw_box_distance(&place, &patch->box) > reach) continue;
+      const hdw_foot foot = hdw_patch_foot(patch, force->position);
+      for (int axis = 0; axis < patch->dimension - 1; axis++) {
+        const double *tangent = foot.frame.tangent[axis], half_length = patch->half_length[axis];
+        const double along = hdw_dot(foot.offset, tangent) / hdw_norm(tangent);
+        const double across = sqrt(fmax(0, foot.distance * foot.distance - along * along));
+        rho[axis] = fmin(rho[axis], hdw_bernstein_radius(foot.parameter[axis] + along / half_length, across / half_length));
+      }
+    }
+  return HDWGF_OK;
+}
+
+static bool rule_suffices(const hdw_resolution *resolution, int order, double phase, double rho) {
+  return resolution->family == HDW_GAUSS_NODES || /* its error is the square of the interpolant's */
+         hdw_coefficient_size(order, 2 * phase, rho) <= resolution->rule_accuracy * order;
+}
+
+int hdw_order_for_waves(const hdw_resolution *resolution, double half_length, double accuracy) {
+  const double phase = resolution->wavenumber * half_length;
+  int order = resolution->min_order;
+  while (order <= HDW_MAX_ORDER && !(hdw_coefficient_size(order, phase, INFINITY) <= accuracy &&
+                                     rule_suffices(resolution, order, phase, INFINITY)))
+    order++;
+  return order;
+}
+
+/* A mode of degree n fades like rho^-n on its way to the nearest receiver, once n exceeds the phase. */
+static double accuracy_for(const hdw_resolution *resolution, int order, double phase, double receiver_rho) {
+  const double fading = pow(receiver_rho, fmax(0, order - phase));
+  return fmin(resolution->far_accuracy, resolution->near_accuracy * fading);
+}
+
+hdwgf_status hdw_patch_demand(const hdw_surroundings *around, const hdw_patch *patch, double rim, int orders[2]) {
+  const hdw_resolution *resolution = around->resolution;
+  const bool has_boundary = patch->role != HDW_GHOST && patch->role != HDW_ABSORBER;
+  double rho[2] = {INFINITY, INFINITY}, receiver_distance = 0;
+  if (around->outline && has_boundary) HDW_TRY(find_singularities(around, patch, isfinite(rim), rho));
+  if (fabs(rim) > 1) rho[0] = fmin(rho[0], hdw_bernstein_radius(fmin(fabs(rim), 1e9), 0));
+  if (around->receivers.count > 0 || patch->role == HDW_ABSORBER)
+    receiver_distance = hdw_box_tree_distance(&around->receivers, patch->box, 100 * hdw_patch_radius(patch));
+  if (patch->role == HDW_GHOST) receiver_distance = 0;
+  for (int axis = 0; axis < patch->dimension - 1; axis++) {
+    const double half_length = patch->half_length[axis], phase = resolution->wavenumber * half_length;
+    const double receiver_rho = hdw_bernstein_radius(0, receiver_distance / half_length);
+    double tail[SAMPLES] = {0};
+    /* Rounding in the positions makes the normal of a very small patch noisy. */
+    const double noise = 1e-13 * (1 + hdw_norm(patch->center)) / half_length;
+    if (!patch->is_square) shape_tail(patch, axis, resolution->wavenumber, tail);
+    int order = resolution->min_order;
+    for (; order <= resolution->max_order; order++) {
+      const double accuracy = accuracy_for(resolution, order, phase, receiver_rho);
+      if (tail[order] <= accuracy + noise && hdw_coefficient_size(order, phase, rho[axis]) <= accuracy &&
+          rule_suffices(resolution, order, phase, rho[axis]))
+        break;
+    }
+    orders[axis] = order;
+  }
+  return HDWGF_OK;
+}

@@ -1,0 +1,38 @@
+/* Nodes on [-1, 1], and how many of them a function needs. */
+#pragma once
+#include "model/problem.h"
+
+enum { HDW_MAX_GAUSS = 64 };
+
+typedef struct {
+  int count;
+  double points[HDW_MAX_GAUSS], weights[HDW_MAX_GAUSS]; /* ascending */
+  double barycentric[HDW_MAX_GAUSS]; /* L_n(t) = barycentric[n] * prod_(m != n) (t - points[m]); zero past count */
+} hdw_nodes;
+
+/* Gauss-Legendre nodes, or Chebyshev nodes with Fejer's first rule. */
+const hdw_nodes *hdw_nodes_of(hdw_node_family family, int count);
+
+/* The degree from which the rule is no longer exact. */
+static inline int hdw_rule_degree(hdw_node_family family, int count) {
+  return family == HDW_GAUSS_NODES ? 2 * count : count;
+}
+
+/* T_0(t) .. T_(count - 1)(t), and their derivatives if `slopes` is not NULL. */
+void hdw_chebyshev(int count, double t, double *values, double *slopes);
+
+/* Turns values at the Chebyshev nodes into coefficients, in place, for each of `width` interleaved functions. */
+void hdw_chebyshev_transform(int count, int stride, int width, double *values);
+
+/* L_n(t) for every node. */
+void hdw_lagrange(const hdw_nodes *nodes, double t, double *values);
+
+/* L_n'(points[at]) for every node. */
+void hdw_lagrange_slopes(const hdw_nodes *nodes, int at, double *slopes);
+
+/* The size of the Chebyshev coefficient of this degree, for exp(i phase t) times a function with a singularity on the
+ * Bernstein ellipse `rho` (INFINITY for none). */
+double hdw_coefficient_size(int degree, double phase, double rho);
+
+/* The ellipse through the point along + i across. */
+double hdw_bernstein_radius(double along, double across);

@@ -1,0 +1,79 @@
+/* A patch: a Chebyshev series that maps [-1, 1]^(d - 1) onto a piece of surface, with a grid of nodes on it. */
+#pragma once
+#include "model/vector.h"
+#include "surface/nodes.h"
+
+enum { HDW_MAX_TERMS = 32, HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER };
+
+typedef enum {
+  HDW_PLANE,    /* flat ground */
+  HDW_RELIEF,   /* the rest of the ground */
+  HDW_OBSTACLE, /* an obstacle's boundary */
+  HDW_ABSORBER, /* a damping sheet inside a cavity, which removes its false resonances */
+  HDW_GHOST     /* the piece of plane that relief has replaced; it carries a known density and no unknowns */
+} hdw_role;
+
+typedef struct {
+  int dimension;
+  hdw_role role;
+  int body;       /* 0 on the ground, 1 + i on obstacle i */
+  bool is_square; /* a cell of the plane's lattice, so a translate of all others of its size */
+  const hdw_nodes *nodes;
+  int64_t first_node;
+  double orientation; /* nu = orientation * y_0 x y_1 / J; in 2D y_1 stands for minus the axis out of the plane */
+  double center[3], half_length[2], curvature;
+  hdw_box box;
+  int terms;
+  double *coefficients; /* of y - center: [3][terms][terms], in 2D [3][terms] */
+} hdw_patch;
+
+typedef struct {
+  double position[3], tangent[2][3], normal[3], jacobian;
+} hdw_frame;
+
+/* The point of a patch that is closest to x. */
+typedef struct {
+  double parameter[2], offset[3], distance; /* offset = x - position */
+  hdw_frame frame;
+} hdw_foot;
+
+typedef struct {
+  double position[3], normal[3], weight;
+} hdw_node;
+
+static inline int hdw_patch_order(const hdw_patch *patch) { return patch->nodes->count; }
+
+static inline int hdw_patch_size(const hdw_patch *patch) {
+  return patch->dimension == 3 ? patch->nodes->count * patch->nodes->count : patch->nodes->count;
+}
+
+static inline double hdw_patch_radius(const hdw_patch *patch) {
+  return fmax(patch->half_length[0], patch->half_length[1]);
+}
+
+/* Points relative to `origin`, so that a small body far away keeps its digits. */
+typedef struct {
+  void (*map)(const void *context, const double parameter[2], double point[3]);
+  const void *context;
+  double origin[3];
+} hdw_parametrisation;
+
+/* Fills the geometry of a patch whose dimension and orientation are set, to `accuracy` times its size. The
+ * coefficients go to `storage`, which holds 3 HDW_MAX_TERMS^2. False if that many terms do not suffice. */
+bool hdw_patch_fit(hdw_patch *patch, const hdw_parametrisation *shape, double accuracy, double *storage);
+
+/* The same for a square of the plane. */
+void hdw_patch_square(hdw_patch *patch, const double center[3], double half_side, double *storage);
+
+int hdw_patch_coefficient_count(const hdw_patch *patch);
+
+hdw_frame hdw_patch_frame(const hdw_patch *patch, const double parameter[2]);
+
+hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]);
+
+/* The smallest Bernstein ellipse, over the patch's directions, on which a kernel centred at the foot's x is singular. */
+double hdw_foot_bernstein_radius(const hdw_patch *patch, const hdw_foot *foot);
+
+/* The second parameter runs fastest. */
+void hdw_node_parameter(const hdw_patch *patch, int node, double parameter[2]);
+void hdw_patch_nodes(const hdw_patch *patch, hdw_node *nodes);

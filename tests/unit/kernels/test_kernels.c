@@ -1,0 +1,155 @@
+#include "unit/numeric.h"
+
+#include "kernels/kernel.h"
+#include "model/vector.h"
+
+#include <stdlib.h>
+
+enum { COUNT = 16 };
+
+typedef struct {
+  _Alignas(64) double positions[3][COUNT], strengths[6][COUNT];
+  double normal[3];
+  hdw_trace trace;
+} batch;
+
+/* Sources at distances within a factor 3 of `radius` from the origin, and one on it. */
+static batch random_batch(int dimension, double radius, uint64_t *seed) {
+  batch b = {0};
+  for (int j = 1; j < COUNT; j++) {
+    double x[3] = {0};
+    for (int i = 0; i < dimension; i++) x[i] = uniform(seed, -1, 1);
+    const double scale = radius * uniform(seed, 1, 3) / hdw_norm(x);
+    for (int i = 0; i < dimension; i++) b.positions[i][j] = scale * x[i];
+  }
+  for (int i = 0; i < 2 * dimension; i++)
+    for (int j = 0; j < COUNT; j++) b.strengths[i][j] = uniform(seed, -1, 1);
+  for (int i = 0; i < dimension; i++) b.normal[i] = uniform(seed, -1, 1);
+  const double length = hdw_norm(b.normal);
+  for (int i = 0; i < dimension; i++) b.normal[i] /= length;
+  b.trace = (hdw_trace){uniform(seed, 0.5, 1), uniform(seed, 0, 2), uniform(seed, 0, 2), uniform(seed, 0, 2)};
+  return b;
+}
+
+typedef struct {
+  double complex trace[3], trace_by_entries[3], jet_by_entries[HDW_JET_OUTPUTS];
+  hdw_jet jet;
+} results;
+
+static void contract(int d, int outputs, hdw_entries *entries, const batch *b, double complex *sums) {
+  for (int o = 0; o < outputs; o++)
+    for (int k = 0; k < d; k++)
+      for (int j = 0; j < COUNT; j++)
+        sums[o] += (entries[o * d + k][0][j] + I * entries[o * d + k][1][j]) *
+                   (b->strengths[2 * k][j] + I * b->strengths[2 * k + 1][j]);
+}
+
+static results run(const hdw_kernel *kernel, const hdw_radial *radial, bool is_short_range, const batch *b) {
+  static _Alignas(64) hdw_entries entries[3 * HDW_JET_OUTPUTS];
+  static hdw_pairs pairs;
+  const int d = radial->medium.dimension;
+  const hdw_rows_view strengths = {b->strengths[0], COUNT};
+  results r = {0};
+  kernel->separate(d, (const double[3]){0}, (hdw_rows_view){b->positions[0], COUNT}, COUNT, &pairs);
+  (is_short_range ? kernel->short_range : kernel->exact)(radial, &pairs);
+  kernel->sum_trace(radial->medium, &pairs, &b->trace, b->normal, strengths, r.trace);
+  kernel->sum_jet(radial->medium, &pairs, strengths, &r.jet);
+  kernel->trace_entries(radial->medium, &pairs, &b->trace, b->normal, entries);
+  contract(d, d, entries, b, r.trace_by_entries);
+  kernel->jet_entries(radial->medium, &pairs, entries);
+  contract(d, d + d * d, entries, b, r.jet_by_entries);
+  return r;
+}
+
+static void compare_kernels(const hdw_radial *radial, bool is_short_range, const batch *b, double tolerance) {
+  const results truth = run(&hdw_kernel_scalar, radial, is_short_range, b);
+  for (const hdw_kernel *const *kernel = hdw_kernels; *kernel; kernel++) {
+    if (!(*kernel)->is_supported()) continue;
+    const results r = run(*kernel, radial, is_short_range, b);
+    assert_below(relative_error(3, r.trace, truth.trace), tolerance);
+    assert_below(relative_error(3, r.trace_by_entries, truth.trace), tolerance);
+    assert_below(jet_error(&r.jet, &truth.jet), tolerance);
+    assert_below(relative_error(HDW_JET_OUTPUTS, r.jet_by_entries, truth.jet_by_entries), tolerance);
+  }
+}
+
+TEST(every_kernel_equals_the_reference) {
+  uint64_t seed = 1;
+  for (int trial = 0; trial < 600; trial++) {
+    hdw_radial radial;
+    hdw_radial_init(&radial, (hdw_medium){2 + trial % 2, uniform(&seed, 0.1, 0.85)});
+    const double radius = pow(10, uniform(&seed, trial % 3 ? -1 : -9, 3));
+    const batch b = random_batch(radial.medium.dimension, radius, &seed);
+    compare_kernels(&radial, false, &b, 2e-14 * radius + (radius > 0.05 && radius < 1 ? 1e-11 : 3e-13));
+    hdw_radial_smooth(&radial, 7, 16);
+    if (radius < 1.5) compare_kernels(&radial, true, &b, 0.1 * exp(-16));
+  }
+}
+
+static hdw_jet jet_at(const hdw_radial *radial, const double x[3], int axis, double step, const double complex *sigma) {
+  double moved[3] = {x[0], x[1], x[2]};
+  moved[axis] += step;
+  hdw_jet jet = {0};
+  hdw_point_jet(radial, moved, sigma, &jet);
+  return jet;
+}
+
+/* div(stress) + u = 0, and the gradient is u's, on both sides of the series' radius. */
+TEST(the_reference_solves_naviers_equation) {
+  uint64_t seed = 2;
+  for (int trial = 0; trial < 40; trial++) {
+    const int d = 2 + trial % 2;
+    hdw_radial radial;
+    hdw_radial_init(&radial, (hdw_medium){d, uniform(&seed, 0.2, 0.8)});
+    const double size = pow(10, uniform(&seed, -1, 1)), step = 1e-4 * size, x[3] = {size, -0.7 * size, (d - 2) * size};
+    const double complex sigma[3] = {1, I, d == 3 ? -0.5 : 0};
+    const hdw_jet jet = jet_at(&radial, x, 0, 0, sigma);
+    hdw_jet by_differences = {0};
+    for (int j = 0; j < d; j++) {
+      const hdw_jet ahead = jet_at(&radial, x, j, step, sigma), behind = jet_at(&radial, x, j, -step, sigma);
+      for (int i = 0; i < d; i++) {
+        by_differences.gradient[i][j] = (ahead.u[i] - behind.u[i]) / (2 * step);
+        by_differences.u[i] -=
+            (hdw_jet_stress(radial.medium, &ahead, i, j) - hdw_jet_stress(radial.medium, &behind, i, j)) / (2 * step);
+      }
+    }
+    assert_below(jet_error(&by_differences, &jet), 1e-4);
+  }
+}
+
+/* Kelvin's solution along the force: u = f / (4 pi mu r), for sigma = -f. */
+TEST(the_static_limit_is_kelvins) {
+  hdw_radial radial;
+  hdw_radial_init(&radial, (hdw_medium){3, 0.5});
+  const hdw_jet jet = jet_at(&radial, (const double[3]){1e-9}, 0, 0, (const double complex[3]){-1});
+  assert_below(cabs(jet.u[0] * 4 * M_PI * 1e-9 - 1), 1e-8);
+}
+
+TEST(the_short_range_part_fades_at_the_cutoff) {
+  for (int d = 2; d <= 3; d++) {
+    hdw_radial radial;
+    hdw_radial_init(&radial, (hdw_medium){d, 0.5});
+    hdw_radial_smooth(&radial, 9, 24);
+    double complex exact[HDW_RADIAL_COUNT], rest[HDW_RADIAL_COUNT];
+    hdw_radial_values(&radial, 8.99, exact);
+    hdw_radial_short_range(&radial, 8.99, rest);
+    for (int f = 0; f < HDW_RADIAL_COUNT; f++) assert_below(cabs(rest[f] / exact[f]), 1e-6);
+  }
+}
+
+TEST(an_unknown_kernel_name_is_refused) {
+  const hdw_kernel *kernel;
+  setenv("HDWGF_KERNEL", "scalar", 1);
+  assert_ok(hdw_kernel_choose(&kernel));
+  assert_ptr_equal(kernel, &hdw_kernel_scalar);
+  setenv("HDWGF_KERNEL", "sse9", 1);
+  assert_int_equal(hdw_kernel_choose(&kernel), HDWGF_BAD_INPUT);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(every_kernel_equals_the_reference), cmocka_unit_test(the_reference_solves_naviers_equation),
+      cmocka_unit_test(the_static_limit_is_kelvins), cmocka_unit_test(the_short_range_part_fades_at_the_cutoff),
+      cmocka_unit_test(an_unknown_kernel_name_is_refused)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
