@@ -54,7 +54,7 @@ target_include_directories(hdwgf_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOUR
 target_link_libraries(hdwgf_library PUBLIC MPI::MPI_C PRIVATE hdw_solver hdw_io)
 target_link_options(hdwgf_library PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
 
-add_executable(hdwgf src/cli/main.c src/cli/arguments.c src/cli/display.c src/cli/launcher.c)
+add_executable(hdwgf src/cli/main.c src/cli/arguments.c src/cli/display.c src/cli/launcher.c src/cli/signals.c)
 target_link_libraries(hdwgf PRIVATE hdwgf::hdwgf hdw_process m)
 
 if(HDWGF_BENCHMARKS)

@@ -55,6 +55,10 @@ typedef struct {
   bool bind_threads;  /* to cores, for the rest of the process's life */
   double node_memory; /* bytes that the ranks of one node may allocate; by default what is free */
 
+  /* Called on each rank where PETSc raises an error. If that is not all of them, the others may wait for ever inside
+   * PETSc, which only the host can end. */
+  void (*petsc_failed)(const char *message);
+
   /* For hdwgf_run only. */
   bool resume;
   double checkpoint_interval;        /* seconds; by default none is written at intervals */

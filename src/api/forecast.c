@@ -125,7 +125,7 @@ hdwgf_status hdwgf_check(hdwgf_case *document, int ranks, int ranks_per_node, co
   hdw_problem problem = {0};
   HDW_TRY(hdw_case_resolve(MPI_COMM_NULL, document, &problem));
   hdwgf_forecast unwanted;
-  const hdw_host_settings host = hdw_enter(omp_get_max_threads());
+  const hdw_host_settings host = hdw_enter(omp_get_max_threads(), &chosen);
   const hdwgf_status status = check_problem(&problem, &layout, &chosen.listener, forecast ? forecast : &unwanted);
   hdw_pool_free(&problem.pool);
   return hdw_leave(host, status);

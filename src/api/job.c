@@ -35,7 +35,7 @@ void hdw_job_close(hdw_job *job) {
   if (job->comm != MPI_COMM_NULL) MPI_Comm_free(&job->comm);
 }
 
-hdw_host_settings hdw_job_enter(const hdw_job *job) { return hdw_enter(job->layout.resources.threads); }
+hdw_host_settings hdw_job_enter(const hdw_job *job) { return hdw_enter(job->layout.resources.threads, &job->options); }
 
 hdwgf_status hdw_job_leave(hdw_job *job, hdw_host_settings host, hdwgf_status status) {
   hdw_monitor_pause(&job->monitor);

@@ -33,8 +33,11 @@ static bool mpi_has(int (*query)(int *)) {
 
 static PetscErrorCode record_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                    PetscErrorType type, const char *text, void *context) {
-  (void)comm, (void)line, (void)file, (void)context;
-  if (type == PETSC_ERROR_INITIAL) hdw_set_message("PETSc, in %s: %s", function, text ? text : "no cause given");
+  (void)comm, (void)line, (void)file;
+  if (type != PETSC_ERROR_INITIAL) return code;
+  hdw_set_message("PETSc, in %s: %s", function, text ? text : "no cause given");
+  const hdwgf_options *options = context;
+  if (options && options->petsc_failed) options->petsc_failed(hdwgf_error_message());
   return code;
 }
 
@@ -117,11 +120,11 @@ static int swap_blas_threads(int threads) {
 }
 
 /* An OpenMP build of OpenBLAS sets OpenMP's thread count along with its own, so BLAS goes first both ways. */
-hdw_host_settings hdw_enter(int threads) {
+hdw_host_settings hdw_enter(int threads, const hdwgf_options *options) {
   hdw_host_settings host = {.openmp_threads = omp_get_max_threads()};
   host.blas_threads = swap_blas_threads(1);
   omp_set_num_threads(threads);
-  host.handler_pushed = PetscInitializeCalled && PetscPushErrorHandler(record_error, NULL) == 0;
+  host.handler_pushed = PetscInitializeCalled && PetscPushErrorHandler(record_error, (void *)options) == 0;
   return host;
 }
 

@@ -16,8 +16,8 @@ hdwgf_status hdw_require_petsc(MPI_Comm comm);
 /* Names the PETSc options that nothing asked for, which are mostly misspelt. Only if the library started PETSc. */
 void hdw_warn_of_unused_options(const hdwgf_listener *listener);
 
-/* Sets the OpenMP threads, holds BLAS to one, and makes PETSc return its errors. */
-hdw_host_settings hdw_enter(int threads);
+/* Sets the OpenMP threads, holds BLAS to one, and makes PETSc return its errors and report them to `options`. */
+hdw_host_settings hdw_enter(int threads, const hdwgf_options *options);
 
 /* Puts the host's settings back, and returns `status`. */
 hdwgf_status hdw_leave(hdw_host_settings host, hdwgf_status status);

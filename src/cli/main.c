@@ -2,26 +2,11 @@
 #include "arguments.h"
 #include "display.h"
 #include "launcher.h"
+#include "signals.h"
 #include "waiting.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-static volatile sig_atomic_t stop_requested;
-
-static void request_stop(int signal_number) {
-  (void)signal_number;
-  stop_requested = 1;
-}
-
-/* A closed log or a file size limit should give an error from the write, not end the process. */
-static void catch_signals(void) {
-  const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART}, ignore = {.sa_handler = SIG_IGN};
-  sigaction(SIGUSR1, &stop, NULL);
-  sigaction(SIGTERM, &stop, NULL);
-  sigaction(SIGPIPE, &ignore, NULL);
-  sigaction(SIGXFSZ, &ignore, NULL);
-}
 
 static hdwgf_status load_case(MPI_Comm comm, const arguments *given, hdwgf_case **document) {
   hdwgf_status status = hdwgf_case_read(comm, given->case_path, document);
@@ -34,6 +19,8 @@ static hdwgf_status load_case(MPI_Comm comm, const arguments *given, hdwgf_case 
   return status;
 }
 
+static void fail_if_stuck(const char *message) { exit_if_stuck(HDWGF_FAILED, message, 10); }
+
 static hdwgf_status solve_or_check(MPI_Comm comm, bool speaks, const arguments *given) {
   const bool solving = given->command == COMMAND_SOLVE;
   display screen = {0};
@@ -41,12 +28,14 @@ static hdwgf_status solve_or_check(MPI_Comm comm, bool speaks, const arguments *
   if (speaks) options.listener = display_open(&screen, !solving ? stdout : given->quiet ? NULL : stderr);
   options.bind_threads = !given->unbound;
   options.stop = &stop_requested;
+  options.petsc_failed = fail_if_stuck;
   options.seconds_waited = seconds_waited;
   hdwgf_case *document = NULL;
   hdwgf_status status = load_case(comm, given, &document);
   if (status == HDWGF_OK)
     status = solving ? hdwgf_run(comm, document, given->result_path, &options)
                      : hdwgf_check(document, given->ranks, given->ranks_per_node, &options, NULL);
+  cancel_exit();
   display_clear(&screen);
   if (status != HDWGF_OK && speaks) (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
   hdwgf_case_destroy(document);
@@ -90,8 +79,10 @@ static hdwgf_status run(arguments *given) {
   hdwgf_status status = hdwgf_initialize(solving ? &count : NULL, solving ? &words : NULL);
   if (status == HDWGF_OK)
     status = dispatch(MPI_COMM_WORLD, parent, given);
-  else if (parent.rank == 0)
-    (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
+  else {
+    if (parent.rank == 0) (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
+    exit_if_stuck(status, parent.rank == 0 ? NULL : hdwgf_error_message(), 2);
+  }
   if (hdwgf_finalize() == HDWGF_OK) return status;
   if (parent.rank == 0) (void)fprintf(stderr, "hdwgf: %s\n", hdwgf_error_message());
   return status == HDWGF_OK ? HDWGF_FAILED : status;
