@@ -20,8 +20,7 @@ static void add_key_path(char text[TEXT_SIZE], const hdw_node *node) {
   if (!parent) return;
   add_key_path(text, parent);
   if (node->key) add(text, "%s%.100s", parent->parent ? "." : ": ", node->key);
-  for (int i = 0; !node->key && i < parent->count; i++)
-    if (parent->items[i] == node) add(text, "[%d]", i);
+  if (!node->key) add(text, "[%d]", node->index);
 }
 
 static void describe_place(char text[TEXT_SIZE], const hdw_node *node) {
@@ -171,6 +170,7 @@ hdwgf_status hdw_read_list(hdw_case_reader *r, hdw_node *node, int limit) {
   hdw_node *only = NULL;
   HDW_TRY(hdw_tree_copy(node, &r->scratch, &only));
   only->key = NULL;
+  only->index = 0;
   only->parent = node;
   *node =
       (hdw_node){.kind = HDW_LIST, .key = node->key, .file = node->file, .line = node->line, .parent = node->parent};

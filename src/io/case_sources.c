@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_PARTS = 10000, MAX_ALL_PARTS = 1000000 };
+enum { MAX_PARTS = 1000000 };
 static const double NORMAL_SLACK = 1e-4; /* lets a polarization be typed to four digits */
 
 typedef enum { SV, SH, VECTOR } polarization_kind;
@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   int count;
   swept_part *parts;
+  double combinations;
 } swept_source;
 
 static hdwgf_status read_force(hdw_case_reader *r, hdw_node *node, hdw_part *part) {
@@ -79,7 +80,10 @@ static hdwgf_status read_part(hdw_case_reader *r, hdw_node *node, hdw_part_kind 
   swept_part *s = &source->parts[source->count++];
   *s = (swept_part){.part.kind = kind, .theta.count = 1, .phi.count = 1, .node = node};
   HDW_TRY(hdw_read_origin(r, node, &s->part.origin));
-  return kind == HDW_FORCE ? read_force(r, node, &s->part) : read_wave(r, node, s);
+  HDW_TRY(kind == HDW_FORCE ? read_force(r, node, &s->part) : read_wave(r, node, s));
+  source->combinations *= (double)s->theta.count * s->phi.count;
+  if (r->problem->source_count + source->combinations <= HDW_MAX_SWEEP) return HDWGF_OK;
+  return HDW_REFUSE(node, "more than the limit of %d sources", HDW_MAX_SWEEP);
 }
 
 static bool is_silent(const hdw_part *part) {
@@ -149,15 +153,13 @@ hdwgf_status hdw_read_sources(hdw_case_reader *r, hdw_node *root) {
   if (list->count == 0) return HDW_REFUSE(list, "at least one source is needed");
   double all_parts = 0;
   for (int i = 0; i < list->count; i++) {
-    swept_source swept = {0};
+    swept_source swept = {.combinations = 1};
     HDW_TRY(read_entry(r, list->items[i], &swept));
-    double count = 1;
-    for (int k = 0; k < swept.count; k++) count *= (double)swept.parts[k].theta.count * swept.parts[k].phi.count;
-    all_parts += count * swept.count;
-    if (p->source_count + count > HDW_MAX_SWEEP || all_parts > MAX_ALL_PARTS)
-      return HDW_REFUSE(list->items[i], "more than the limit of %d sources or %d parts", HDW_MAX_SWEEP, MAX_ALL_PARTS);
-    HDW_RESERVE(&p->pool, p->sources, p->source_count + (int)count);
-    for (int k = 0; k < (int)count; k++) HDW_TRY(expand(p, &swept, k, &p->sources[p->source_count++]));
+    all_parts += swept.combinations * swept.count;
+    if (all_parts > MAX_PARTS) return HDW_REFUSE(list->items[i], "more than the limit of %d parts in all", MAX_PARTS);
+    const int count = (int)swept.combinations;
+    HDW_RESERVE(&p->pool, p->sources, p->source_count + count);
+    for (int k = 0; k < count; k++) HDW_TRY(expand(p, &swept, k, &p->sources[p->source_count++]));
   }
   return HDWGF_OK;
 }

@@ -168,6 +168,9 @@ static hdwgf_status check_width(parser *p, const row *r) {
   if (r->count > d)
     return REFUSE(p, "%d values, but a point has %d; name the columns in a header (%s)%s", r->count, d,
                   d == 2 ? "x, y" : "x, y, z", advice);
+  if (p->needed == 1 && r->count == 2 && p->separator == ',' && !strchr(r->cells[0], '.') &&
+      r->cells[1][strspn(r->cells[1], "0")] && !r->cells[1][strspn(r->cells[1], "0123456789")])
+    return REFUSE(p, "'%.40s,%.40s' may be one number or two; add a header, x or x,y", r->cells[0], r->cells[1]);
   if (!p->width) p->width = r->count > p->needed ? r->count : p->needed;
   return r->count == p->width ? HDWGF_OK : REFUSE(p, "expected %d values, but found %d", p->width, r->count);
 }

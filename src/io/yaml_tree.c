@@ -38,6 +38,7 @@ hdwgf_status hdw_tree_copy(const hdw_node *node, hdw_pool *pool, hdw_node **copy
   for (int i = 0; i < (*copy)->count; i++) {
     HDW_TRY(hdw_tree_copy(node->items[i], pool, &(*copy)->items[i]));
     (*copy)->items[i]->parent = *copy;
+    (*copy)->items[i]->index = i;
   }
   return HDWGF_OK;
 }
@@ -81,9 +82,10 @@ static hdwgf_status set_below(hdw_node **slot, const char *rest, const hdw_node 
   int index = 0;
   HDW_TRY(find_child(node, word, &index));
   hdw_node fresh = {.key = node->kind == HDW_MAPPING ? word : NULL, .file = value->file};
-  hdw_node *child = index < node->count ? node->items[index] : &fresh;
+  const bool exists = node->items && index < node->count;
+  hdw_node *child = exists ? node->items[index] : &fresh;
   HDW_TRY(set_below(&child, rest, value, pool));
-  if (index == node->count) return hdw_tree_append(node, child, pool);
+  if (!exists) return hdw_tree_append(node, child, pool);
   node->items[index] = child;
   if (child->kind == HDW_NOTHING)
     for (node->count--; index < node->count; index++) node->items[index] = node->items[index + 1];

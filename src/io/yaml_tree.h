@@ -15,6 +15,7 @@ typedef struct hdw_node {
   int height, size;              /* levels and nodes below it, with aliases expanded */
   bool quoted;                   /* written out as text even if it looks like a number */
   const struct hdw_node *parent; /* in a copy */
+  int index;                     /* in its parent */
 } hdw_node;
 
 /* `file` must outlive the tree. */

@@ -4,13 +4,15 @@
 #include "model/shape.h"
 
 #include <glob.h>
+#include <stdlib.h>
 
 /* Valid until the next call. */
 static const hdw_problem *read_with(const char *text, const char *key, const char *value) {
   static hdw_problem problem;
   hdw_pool_free(&problem.pool);
-  assert_ok(resolve_text(text, key, value, &problem, NULL));
-  return &problem;
+  if (resolve_text(text, key, value, &problem, NULL) == HDWGF_OK) return &problem;
+  fail_msg("%s", hdwgf_error_message());
+  abort(); /* not reached */
 }
 
 static uint64_t fingerprint_with(const char *text, const char *key, const char *value) {

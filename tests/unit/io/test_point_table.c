@@ -52,6 +52,7 @@ static void no_row_is_dropped_or_guessed(void **state) {
   hdw_pool pool = {0};
   for (int i = 0; i < COUNT(files); i++)
     assert_refused(parse(files[i][0], &pool, &(hdw_point_table){.dimension = 2}), files[i][1]);
+  assert_refused(parse("0,5", &pool, &(hdw_point_table){.dimension = 2, .ignores_height = true}), "one number or two");
   hdw_pool_free(&pool);
 }
 

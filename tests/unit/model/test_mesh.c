@@ -134,7 +134,8 @@ static void broken_surfaces_are_refused(void **state) {
                                               {1, 2, 4}, {2, 3, 5}, {3, 4, 1}, {4, 5, 2}, {5, 1, 3}};
   for (int k = 0; k < 10; k++) {
     double points[9];
-    for (int n = 0; n < 9; n++) points[n] = pow(projective_plane[k][n / 3], 1 + n % 3);
+    for (int n = 0; n < 3; n++)
+      for (int axis = 0; axis < 3; axis++) points[3 * n + axis] = pow(projective_plane[k][n], 1 + axis);
     add(&s, triangle, points);
   }
   assert_refused(&s, "only one side");
