@@ -55,7 +55,9 @@ target_link_libraries(hdwgf_library PUBLIC MPI::MPI_C PRIVATE hdw_solver hdw_io)
 target_link_options(hdwgf_library PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
 
 add_executable(hdwgf src/cli/main.c src/cli/arguments.c src/cli/display.c src/cli/launcher.c src/cli/signals.c)
+set_target_properties(hdwgf PROPERTIES EXPORT_NAME program)
 target_link_libraries(hdwgf PRIVATE hdwgf::hdwgf hdw_process m)
+include(cmake/Install.cmake)
 
 if(HDWGF_BENCHMARKS)
   file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.c)

@@ -45,6 +45,8 @@ set(ENV{PKG_CONFIG_PATH} "${user_pkg_config_path}")
 if(NOT PETSC_FOUND)
   hdwgf_refuse("PETSc 3.18 or later was not found. Set PETSC_DIR and PETSC_ARCH, or run scripts/setup.")
 endif()
+# With these tags, a PETSc that GCC configured does not compile with Clang or clang-tidy.
+set_property(TARGET PkgConfig::PETSC APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS PETSC_SKIP_ATTRIBUTE_MPI_TYPE_TAG)
 hdwgf_header_defines(complex petscconf.h PETSC_USE_COMPLEX ${PETSC_INCLUDE_DIRS})
 hdwgf_header_defines(double petscconf.h PETSC_USE_REAL_DOUBLE ${PETSC_INCLUDE_DIRS})
 if(NOT complex)
@@ -121,7 +123,7 @@ if(NOT HDWGF_PETSC_LINKS)
                "Most often they were built on different MPIs: set MPI_C_COMPILER to PETSc's.")
 endif()
 
-pkg_check_modules(SERIAL REQUIRED IMPORTED_TARGET hwloc>=2 fftw3 fftw3f yaml-0.1)
+pkg_check_modules(SERIAL REQUIRED IMPORTED_TARGET hwloc>=2.1 fftw3 fftw3f yaml-0.1)
 
 add_library(hdwgf_stack INTERFACE)
 target_include_directories(hdwgf_stack SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})

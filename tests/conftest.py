@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+import restart_case
 import support
 
 
@@ -13,3 +14,9 @@ def solve(tmp_path):
     def solve_into_new_file(case, settings=None, **how):
         return support.solve(case, tmp_path / f"result-{next(numbers)}.h5", settings, **how)
     return solve_into_new_file
+
+
+@pytest.fixture(scope="session")
+def uninterrupted(tmp_path_factory):
+    """The result of restart_case.CASE."""
+    return support.solve(restart_case.CASE, tmp_path_factory.mktemp("uninterrupted") / "result.h5")

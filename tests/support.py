@@ -6,6 +6,7 @@ import re
 import shlex
 import signal
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -147,3 +148,12 @@ def solve(case, path, settings=None, options=(), **how):
     """Solves a case (see case_file) into `path`, with --set values and other options; `how` is as for run."""
     done = run("solve", case_file(case, Path(path).parent), "-o", path, *set_options(settings), *options, **how)
     return Result(Path(path), done.stdout, done.stderr)
+
+
+def wait_until(condition, timeout=90):
+    """Polls until the condition gives something true, and returns that."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return value

@@ -9,9 +9,9 @@ die() {
   exit "$1"
 }
 
-# Sets `stack` and `build`. Without an argument: the user's own PETSc if PETSC_DIR is set, else the last choice.
+# Sets `stack` and `build`. With an empty argument: the user's own PETSc if PETSC_DIR is set, else the last choice.
 choose_stack() {
-  stack=${1:-}
+  stack=$1
   if [ -z "$stack" ]; then
     stack=mpich
     [ "$(readlink "$root/build/hdwgf")" != openmpi/hdwgf ] || stack=openmpi

@@ -1,0 +1,78 @@
+"""Checkpoints: kills, signals, the time limit, and --resume."""
+import os
+import random
+import shutil
+import signal
+import time
+
+import pytest
+
+import support
+from restart_case import CASE, Gate, assert_same_answer
+
+EVERY_STEP = ["--checkpoint-interval", "1e-9"]
+
+
+def start(path, *options, **how):
+    return support.start("solve", support.case_file(CASE, path.parent), "-o", path, *options, **how)
+
+
+def resume(path, **how):
+    return support.solve(CASE, path, options=["--resume"], **how)
+
+
+@pytest.fixture(scope="module")
+def log_length(tmp_path_factory):
+    """The lines that a run prints when it saves at every step: a clock that does not depend on the machine."""
+    return len(support.finish(start(tmp_path_factory.mktemp("log") / "out.h5", *EVERY_STEP)).stderr.splitlines())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_killed_run_resumes_on_other_ranks(seed, tmp_path, uninterrupted, log_length):
+    chance = random.Random(seed)
+    before, after = chance.sample([1, 2, 3], 2)
+    path = tmp_path / "out.h5"
+    shutil.copy(uninterrupted.path, path)
+    process = start(path, *EVERY_STEP, ranks=before)
+    log = "".join(process.stderr.readline() for _ in range(int(log_length * (seed + chance.random()) / 20)))
+    time.sleep(chance.uniform(0, 0.01))
+    support.kill(process)
+    support.finish(process, status=None)
+    finished = path.read_bytes() != uninterrupted.path.read_bytes()
+    assert support.relative_error(support.Result(path).total(), uninterrupted.total()) < CASE["tolerance"]
+    resumed = resume(path, ranks=after)
+    assert finished or "Checkpoint:" not in log or "Resumed:" in resumed.stderr
+    assert_same_answer(path, uninterrupted)
+
+
+@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGTERM])
+def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(number, tmp_path, uninterrupted):
+    path, gate = tmp_path / "out.h5", Gate(tmp_path)
+    process = start(path, *gate.options, ranks=2)
+    support.wait_until(gate.reached)
+    os.kill(support.family(process.pid)[-1], number)
+    gate.open()
+    assert support.finish(process, status=4).stderr.count("--resume") == 1 and not path.exists()
+    assert "Resumed:" in resume(path, ranks=3).stderr
+    assert_same_answer(path, uninterrupted)
+
+
+def test_runs_that_all_hit_their_time_limit_still_make_headway(tmp_path):
+    settings = {"omega": 3, "sources": CASE["sources"][:1]}
+    path, options = tmp_path / "out.h5", ["--resume", "--time-limit", "1e-6"]
+    for _ in range(2):
+        support.solve(CASE, path, settings, options, status=4)
+    whole = support.solve(CASE, tmp_path / "whole.h5", settings, ["-ksp_monitor"])
+    rest = support.solve(CASE, path, settings, ["--resume", "-ksp_monitor"])
+    first_residual = [float(result.stdout.split()[4]) for result in (whole, rest)]
+    assert first_residual[1] < 0.9 * first_residual[0]
+    assert_same_answer(path, whole)
+
+
+def test_a_checkpoint_of_another_case_is_refused_and_kept(tmp_path, uninterrupted):
+    path = tmp_path / "out.h5"
+    support.solve(CASE, path, options=["--time-limit", "1e-6"], status=4)
+    refused = support.solve(CASE, path, {"obstacles.0.radius": 0.51}, ["--resume"], status=2)
+    assert "another case" in refused.stderr
+    assert "Resumed:" in resume(path).stderr
+    assert_same_answer(path, uninterrupted)
