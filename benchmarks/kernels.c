@@ -27,7 +27,7 @@ static double pairs_per_second(const hdw_kernel *kernel, int dimension) {
       for (int j = 0; j < SOURCES; j += HDW_BATCH) {
         const double target[3] = {-12 - 0.01 * t, 1, dimension - 2};
         kernel->separate(dimension, target, (hdw_rows_view){positions[0] + j, SOURCES}, HDW_BATCH, &pairs);
-        kernel->exact(&radial, &pairs);
+        kernel->radial(&radial, HDW_WHOLE_KERNEL, &pairs);
         kernel->sum_trace(radial.medium, &pairs, &trace, normal, (hdw_rows_view){strengths[0] + j, SOURCES}, value);
       }
     best = fmax(best, (double)targets * SOURCES / (omp_get_wtime() - start));

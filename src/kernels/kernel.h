@@ -32,9 +32,7 @@ typedef struct {
   const char *name;
   bool (*is_supported)(void);
   void (*separate)(int dimension, const double target[3], hdw_rows_view positions, int count, hdw_pairs *pairs);
-  /* A pair with R = 0 gets zeros. */
-  void (*exact)(const hdw_radial *radial, hdw_pairs *pairs);
-  void (*short_range)(const hdw_radial *radial, hdw_pairs *pairs);
+  void (*radial)(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs);
   /* These two add to their last argument. */
   void (*sum_trace)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                     hdw_rows_view strengths, double complex value[3]);
@@ -55,3 +53,7 @@ hdwgf_status hdw_kernel_choose(const hdw_kernel **kernel);
 
 /* Adds the field at R of one point density, by the plain formulas. */
 void hdw_point_jet(const hdw_radial *radial, const double separation[3], const double complex density[3], hdw_jet *jet);
+
+/* The same, given the radial functions. */
+void hdw_add_radial_jet(int dimension, const double R[3], const double complex f[HDW_RADIAL_COUNT],
+                        const double complex sigma[3], hdw_jet *jet);

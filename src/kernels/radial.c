@@ -193,44 +193,62 @@ static int to_centered_powers(series f, double negligible, double coefficients[H
   return terms;
 }
 
-void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta) {
-  const int d = radial->medium.dimension;
-  const double kappa = radial->medium.kappa;
-  const series s = smooth_green(d, 1, cutoff, beta), p = smooth_green(d, kappa, cutoff, beta);
+/* The radial functions that belong to these G_s and G_p. Returns the terms that they need. */
+static int differentiate(hdw_medium medium, double cutoff, double negligible, const series green[2],
+                         double coefficients[HDW_RADIAL_COUNT][HDW_SMOOTH_TERMS]) {
   series h, f[HDW_RADIAL_COUNT];
-  for (int n = 0; n < POWERS; n++) h.of[n] = s.of[n] - p.of[n];
+  for (int n = 0; n < POWERS; n++) h.of[n] = green[0].of[n] - green[1].of[n];
   h = derivative(&h, cutoff);
   f[HDW_H2] = derivative(&h, cutoff);
   f[HDW_H3] = derivative(&f[HDW_H2], cutoff);
-  f[HDW_GS1] = derivative(&s, cutoff);
+  f[HDW_GS1] = derivative(&green[0], cutoff);
   for (int n = 0; n < POWERS; n++) {
-    f[HDW_A].of[n] = s.of[n] + h.of[n];
+    f[HDW_A].of[n] = green[0].of[n] + h.of[n];
     /* What stands for Gp_1 is whatever gives -div u / kappa^2 for the smoothed u. */
     const long double square_h3 = n ? cutoff * cutoff * f[HDW_H3].of[n - 1] : 0;
-    f[HDW_GP1].of[n] = (f[HDW_GS1].of[n] + (d + 2) * f[HDW_H2].of[n] + square_h3) / (kappa * kappa);
+    f[HDW_GP1].of[n] = (f[HDW_GS1].of[n] + (medium.dimension + 2) * f[HDW_H2].of[n] + square_h3) / (medium.kappa * medium.kappa);
   }
-  radial->cutoff = cutoff;
-  radial->smooth_terms = 0;
+  int most = 0;
   for (int i = 0; i < HDW_RADIAL_COUNT; i++) {
-    const int terms = to_centered_powers(f[i], 0.01 * exp(-beta), radial->smooth[i]);
-    if (terms > radial->smooth_terms) radial->smooth_terms = terms;
+    const int terms = to_centered_powers(f[i], negligible, coefficients[i]);
+    if (terms > most) most = terms;
   }
-  to_centered_powers(s, 0, radial->smooth_green[0]);
-  to_centered_powers(p, 0, radial->smooth_green[1]);
+  return most;
 }
-
-static double centered(const hdw_radial *radial, double r) { return 2 * pow(r / radial->cutoff, 2) - 1; }
 
 /* Im G at r = 0 */
 static double standing_green(int dimension, double k) { return dimension == 2 ? 0.25 : k / (4 * M_PI); }
 
-void hdw_radial_short_range(const hdw_radial *radial, double r, double complex values[HDW_RADIAL_COUNT]) {
+void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta) {
+  const int d = radial->medium.dimension;
+  const series none = {0};
+  series green[2][2]; /* real and imaginary; S and P */
+  for (int wave = 0; wave < 2; wave++) {
+    const double k = wave == 0 ? 1 : radial->medium.kappa;
+    green[0][wave] = smooth_green(d, k, cutoff, beta);
+    green[1][wave] = helmholtz_solution(d, k, cutoff, &none, standing_green(d, k));
+    to_centered_powers(green[0][wave], 0, radial->smooth_green[wave]);
+  }
+  radial->cutoff = cutoff;
+  radial->smooth_terms = 0;
+  for (int part = 0; part < 2; part++) {
+    const int terms = differentiate(radial->medium, cutoff, 0.01 * exp(-beta), green[part], radial->smooth[part]);
+    if (terms > radial->smooth_terms) radial->smooth_terms = terms;
+  }
+}
+
+static double centered(const hdw_radial *radial, double r) { return 2 * pow(r / radial->cutoff, 2) - 1; }
+
+void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r, double complex values[HDW_RADIAL_COUNT]) {
   memset(values, 0, HDW_RADIAL_COUNT * sizeof *values);
-  if (r >= radial->cutoff) return;
   if (r > 0) hdw_radial_values(radial, r, values);
-  for (int i = 0; i < HDW_RADIAL_COUNT; i++)
-    values[i] = creal(values[i]) - horner(radial->smooth[i], radial->smooth_terms, centered(radial, r));
-  if (r == 0) values[HDW_A] -= I * (standing_green(radial->medium.dimension, 1) + cimag(radial->regular[0][1]));
+  for (int i = 0; i < HDW_RADIAL_COUNT && part != HDW_WHOLE_KERNEL; i++) {
+    double complex smoothed = values[i];
+    if (r < radial->cutoff)
+      smoothed = CMPLX(horner(radial->smooth[0][i], radial->smooth_terms, centered(radial, r)),
+                       horner(radial->smooth[1][i], radial->smooth_terms, centered(radial, r)));
+    values[i] = part == HDW_SHORT_RANGE && r > 0 ? creal(values[i] - smoothed) : -smoothed;
+  }
 }
 
 void hdw_radial_smooth_green(const hdw_radial *radial, double r, double complex green[2]) {

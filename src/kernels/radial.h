@@ -24,11 +24,11 @@ typedef struct {
   /* 2D: H_n(x) sqrt(x) exp(-i (x - n pi / 2 - pi / 4)) = hankel[2n] + i hankel[2n + 1] / x, in powers of
    * 2 (HDW_HANKEL_RADIUS / x)^2 - 1. */
   double hankel[4][HDW_HANKEL_TERMS];
-  /* The real parts of the smoothed kernel inside the cutoff, in powers of 2 (r / cutoff)^2 - 1. Smoothing changes
-   * neither the imaginary parts nor anything outside. */
+  /* The real and imaginary parts of the smoothed kernel inside the cutoff, in powers of 2 (r / cutoff)^2 - 1.
+   * Smoothing changes neither the imaginary parts nor anything outside. */
   double cutoff;
   int smooth_terms;
-  double smooth[HDW_RADIAL_COUNT][HDW_SMOOTH_TERMS], smooth_green[2][HDW_SMOOTH_TERMS];
+  double smooth[2][HDW_RADIAL_COUNT][HDW_SMOOTH_TERMS], smooth_green[2][HDW_SMOOTH_TERMS];
 } hdw_radial;
 
 void hdw_radial_init(hdw_radial *radial, hdw_medium medium);
@@ -40,8 +40,11 @@ void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta);
 /* The plain formulas, for r > 0. */
 void hdw_radial_values(const hdw_radial *radial, double r, double complex values[HDW_RADIAL_COUNT]);
 
-/* Exact minus smoothed, which is real and ends at the cutoff. At r = 0 the exact kernel counts as zero. */
-void hdw_radial_short_range(const hdw_radial *radial, double r, double complex values[HDW_RADIAL_COUNT]);
+/* The whole kernel counts as zero at r = 0. Elsewhere the short-range part, whole minus smoothed, is real, and it ends at
+ * the cutoff. */
+typedef enum { HDW_WHOLE_KERNEL, HDW_SHORT_RANGE, HDW_MINUS_SMOOTHED } hdw_kernel_part;
+
+void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r, double complex values[HDW_RADIAL_COUNT]);
 
 /* The smoothed G_s and G_p at any distance. */
 void hdw_radial_smooth_green(const hdw_radial *radial, double r, double complex green[2]);

@@ -3,10 +3,8 @@
 
 #include "model/vector.h"
 
-#include <string.h>
-
 /* d u_i / d x_j = -(Gs_1 + h_2) sigma_i R_j - h_3 R_i R_j (R . sigma) - h_2 (delta_ij R . sigma + R_i sigma_j) */
-static void add_jet(int dimension, const double R[3], const double complex f[HDW_RADIAL_COUNT],
+void hdw_add_radial_jet(int dimension, const double R[3], const double complex f[HDW_RADIAL_COUNT],
                     const double complex sigma[3], hdw_jet *jet) {
   const double complex along = R[0] * sigma[0] + R[1] * sigma[1] + R[2] * sigma[2];
   for (int i = 0; i < dimension; i++) {
@@ -21,7 +19,7 @@ void hdw_point_jet(const hdw_radial *radial, const double separation[3], const d
                    hdw_jet *jet) {
   double complex values[HDW_RADIAL_COUNT];
   hdw_radial_values(radial, hdw_norm(separation), values);
-  add_jet(radial->medium.dimension, separation, values, density, jet);
+  hdw_add_radial_jet(radial->medium.dimension, separation, values, density, jet);
 }
 
 static void add_pair(int dimension, const hdw_pairs *pairs, int j, const double complex sigma[3], hdw_jet *jet) {
@@ -29,7 +27,7 @@ static void add_pair(int dimension, const hdw_pairs *pairs, int j, const double 
   double complex values[HDW_RADIAL_COUNT];
   for (int i = 0; i < dimension; i++) R[i] = pairs->separation[i][j];
   for (int f = 0; f < HDW_RADIAL_COUNT; f++) values[f] = pairs->radial[f][0][j] + I * pairs->radial[f][1][j];
-  add_jet(dimension, R, values, sigma, jet);
+  hdw_add_radial_jet(dimension, R, values, sigma, jet);
 }
 
 static void separate(int dimension, const double target[3], hdw_rows_view positions, int count, hdw_pairs *pairs) {
@@ -38,26 +36,18 @@ static void separate(int dimension, const double target[3], hdw_rows_view positi
     for (int j = 0; j < count; j++) pairs->separation[i][j] = target[i] - positions.data[i * positions.stride + j];
 }
 
-static void fill_radial(const hdw_radial *radial, bool is_short_range, hdw_pairs *pairs) {
+static void fill_radial(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs) {
   for (int j = 0; j < pairs->count; j++) {
     double R[3] = {0};
     for (int i = 0; i < radial->medium.dimension; i++) R[i] = pairs->separation[i][j];
-    const double r = hdw_norm(R);
-    double complex values[HDW_RADIAL_COUNT] = {0};
-    if (is_short_range)
-      hdw_radial_short_range(radial, r, values);
-    else if (r > 0)
-      hdw_radial_values(radial, r, values);
+    double complex values[HDW_RADIAL_COUNT];
+    hdw_radial_part(radial, part, hdw_norm(R), values);
     for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
       pairs->radial[f][0][j] = creal(values[f]);
       pairs->radial[f][1][j] = cimag(values[f]);
     }
   }
 }
-
-static void exact(const hdw_radial *radial, hdw_pairs *pairs) { fill_radial(radial, false, pairs); }
-
-static void short_range(const hdw_radial *radial, hdw_pairs *pairs) { fill_radial(radial, true, pairs); }
 
 static void sum_jet(hdw_medium medium, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
   for (int j = 0; j < pairs->count; j++) {
@@ -102,5 +92,5 @@ static void jet_entries(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *
 
 static bool always(void) { return true; }
 
-const hdw_kernel hdw_kernel_scalar = {"scalar",  always,  separate,      exact,       short_range,
+const hdw_kernel hdw_kernel_scalar = {"scalar",  always,  separate,      fill_radial,
                                       sum_trace, sum_jet, trace_entries, jet_entries, NULL};

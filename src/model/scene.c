@@ -63,7 +63,7 @@ hdw_box hdw_obstacle_box(const hdw_obstacle *obstacle, int dimension) {
 
 /* A Gaussian's tail below a hundredth of the tolerance's square root scatters too little, twice over, to count. */
 static hdw_box feature_box(const hdw_scene *scene, const hdw_feature *feature) {
-  const double radius = hdw_feature_radius(feature, 0.01 * sqrt(scene->problem->tolerance));
+  const double radius = hdw_feature_radius(feature, 0.01 * sqrt(scene->tolerance));
   hdw_box box = {0};
   for (int i = 0; i < hdw_vertical(scene); i++) {
     box.low[i] = feature->center[i] - radius;
@@ -129,9 +129,51 @@ static double complex phase_at_center(const hdw_scene *scene, const hdw_part *pa
   return cexp(I * scene->wavenumber * angle);
 }
 
+double hdw_extrapolation_weight(int count, int j) {
+  double weight = -1;
+  for (int m = 1; m <= j; m++) weight *= -(count + 1.0 - m) / m;
+  return weight;
+}
+
+/* The length over which the field at the receivers changes as a source at x moves. */
+static double clearance(const hdw_scene *scene, const double x[3]) {
+  const hdw_box place = hdw_point_box(x);
+  double nearest = 1;
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    nearest = fmin(nearest, fmax(0.01 * scene->obstacle_boxes[o].high[hdw_vertical(scene)], hdw_box_distance(&place, &scene->obstacle_boxes[o])));
+  for (int f = 0; f < scene->problem->feature_count; f++) nearest = fmin(nearest, scene->features[f].width / 4);
+  for (int s = 0; s < scene->problem->receiver_set_count; s++)
+    for (int64_t i = 0; i < scene->problem->receiver_sets[s].count; i++) {
+      double receiver[3];
+      hdw_scene_receiver(scene, &scene->problem->receiver_sets[s], i, receiver);
+      if (hdw_distance(x, receiver) > HDW_SAME_PLACE) nearest = fmin(nearest, hdw_distance(x, receiver));
+    }
+  return nearest;
+}
+
+enum { LIFTED_FORCES = 4 };
+
+static void add_force(const hdw_scene *scene, const hdw_force *force, hdw_excitation *excitation) {
+  const int up = hdw_vertical(scene);
+  const double height = force->position[up] - hdw_ground_height(scene, force->position);
+  const bool may_lie_on_ground = scene->problem->ground == HDW_FREE && height > -HDW_SAME_PLACE && height < 1;
+  const double step = may_lie_on_ground ? 0.3 * pow(scene->tolerance, 1.0 / LIFTED_FORCES) * clearance(scene, force->position) : 0;
+  if (step == 0 || height > step / 4) {
+    excitation->forces[excitation->force_count++] = *force;
+    return;
+  }
+  for (int j = 1; j <= LIFTED_FORCES; j++) {
+    hdw_force *lifted = &excitation->forces[excitation->force_count++];
+    *lifted = *force;
+    lifted->position[up] += j * step;
+    for (int i = 0; i < 3; i++) lifted->force[i] *= hdw_extrapolation_weight(LIFTED_FORCES, j);
+  }
+}
+
 static hdwgf_status excite(hdw_scene *scene, const hdw_source *source, hdw_excitation *excitation) {
   HDW_NEW(&scene->pool, excitation->waves, source->part_count);
-  HDW_NEW(&scene->pool, excitation->forces, source->part_count);
+  HDW_NEW(&scene->pool, excitation->forces, LIFTED_FORCES * source->part_count);
+  HDW_NEW(&scene->pool, excitation->stated_forces, source->part_count);
   const double force_unit = pow(scene->wavenumber, scene->medium.dimension - 2) / scene->problem->material.mu;
   for (const hdw_part *part = source->parts; part < source->parts + source->part_count; part++) {
     if (part->kind != HDW_FORCE) {
@@ -139,17 +181,19 @@ static hdwgf_status excite(hdw_scene *scene, const hdw_source *source, hdw_excit
           hdw_flat_wave_of(scene->medium, scene->problem->ground, part, phase_at_center(scene, part));
       continue;
     }
-    hdw_force *force = &excitation->forces[excitation->force_count++];
+    hdw_force *force = &excitation->stated_forces[excitation->stated_count++];
     to_working_units(scene, part->position, force->position);
     for (int i = 0; i < 3; i++) force->force[i] = force_unit * part->force[i];
     force->origin = part->origin;
+    add_force(scene, force, excitation);
   }
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, hdw_scene *scene) {
+hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, double tolerance, hdw_scene *scene) {
   const hdw_material *material = &problem->material;
   *scene = (hdw_scene){.problem = problem,
+.tolerance = tolerance,
                        .medium = {problem->dimension, sqrt(material->mu / (material->lambda + 2 * material->mu))},
                        .wavenumber = omega * sqrt(material->density / material->mu)};
   HDW_NEW(&scene->pool, scene->obstacles, problem->obstacle_count);

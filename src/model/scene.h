@@ -3,6 +3,9 @@
 #include "model/flat.h"
 #include "model/vector.h"
 
+/* Points closer than this are one. */
+#define HDW_SAME_PLACE 1e-9
+
 typedef struct {
   double position[3];
   double complex force[3];
@@ -10,15 +13,17 @@ typedef struct {
 } hdw_force;
 
 typedef struct {
-  int wave_count, force_count;
+  int wave_count, force_count, stated_count;
   hdw_flat_wave *waves;
-  hdw_force *forces;
+  /* A force on free ground is solved for as a few forces just above it, extrapolated to the ground. */
+  hdw_force *forces, *stated_forces;
 } hdw_excitation;
 
 typedef struct {
   hdw_pool pool;
   const hdw_problem *problem;
   hdw_medium medium;
+  double tolerance; /* the problem's, or a tighter one */
   double wavenumber, center[3]; /* k_s and the origin, in the user's units */
   hdw_obstacle *obstacles;
   hdw_box *obstacle_boxes;
@@ -29,7 +34,7 @@ typedef struct {
 } hdw_scene;
 
 /* The caller frees scene->pool, after a failure too. */
-hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, hdw_scene *scene);
+hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, double tolerance, hdw_scene *scene);
 
 /* Receiver `index` of the set in the user's units, lifted onto the ground if the set follows it. */
 void hdw_scene_user_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double point[3]);
@@ -48,5 +53,8 @@ double hdw_hill_height(const hdw_scene *scene, const double x[3]);
 
 /* The distance from its centre past which a feature is lower than `negligible`. */
 double hdw_feature_radius(const hdw_feature *feature, double negligible);
+
+/* f(0) is about the sum of these weights times f(j step), j = 1 .. count, with an error of step^count. */
+double hdw_extrapolation_weight(int count, int j);
 
 static inline int hdw_vertical(const hdw_scene *scene) { return scene->medium.dimension - 1; }

@@ -27,14 +27,15 @@ double hdw_kaiser_step(double beta, double u) {
   return (1 - partial_sum / whole_sum) / 2;
 }
 
-static double phase(const hdw_window *window, double rho) {
-  return rho * rho / (hypot(rho, window->height) + window->height);
+double hdw_window_path(const hdw_window *window, int axis, double rho) {
+  const double inset = window->inset[axis], *heights = window->heights;
+  return hypot(rho + inset, heights[0]) - hypot(inset, heights[0]) + hypot(rho, heights[1]) - heights[1];
 }
 
 static double profile(const hdw_window *window, int axis, double x) {
   const double rho = fabs(x) - window->flat[axis], rise = window->edge[axis] - window->flat[axis];
   if (rho <= 0 || rho >= rise) return rho <= 0;
-  const double u = phase(window, rho) / phase(window, rise), s = window->steepness;
+  const double u = hdw_window_path(window, axis, rho) / hdw_window_path(window, axis, rise), s = window->steepness;
   if (window->shape == HDW_KAISER) return hdw_kaiser_step(s, u);
   if (window->shape == HDW_ERFC) return (1 - erf(s * (2 * u - 1)) / erf(s)) / 2;
   return u < 1 ? exp(2 * exp(-1 / u) / (u - 1)) : 0;

@@ -7,12 +7,16 @@ typedef struct {
   int axes;
   double flat[2], edge[2]; /* the profile is 1 up to `flat` and 0 from `edge` on */
   double steepness;
-  /* The profile falls evenly in sqrt(rho^2 + height^2), rho being the distance past `flat`. That is the phase of a
-   * wave from a body at this height, which is what has to be cut off smoothly. */
-  double height;
+  /* The profile falls evenly in the length of the path from a scatterer to the ground and up to a receiver, since that
+   * is the phase which has to be cut off smoothly. These are the two ends' heights, and how far the scatterers stay
+   * inside the flat zone. With zero heights it falls evenly in x. */
+  double heights[2], inset[2];
 } hdw_window;
 
 double hdw_window_value(const hdw_window *window, const double x[3]);
+
+/* How much longer that path is at the distance rho past the flat zone than at its end. */
+double hdw_window_path(const hdw_window *window, int axis, double rho);
 
 /* The modified Bessel function I_0(2 sqrt(q)). */
 double hdw_bessel_i0_of_square(double q);

@@ -193,7 +193,7 @@ static int integrate_batch(const sweep *s, const hdw_physics *physics, hdw_obser
   for (; taken < available && slot + lines[taken].count <= HDW_BATCH; slot += hdw_padded(lines[taken++].count))
     place_line(s, &lines[taken], slot);
   w->pairs.count = slot;
-  physics->kernel->exact(&physics->radial, &w->pairs);
+  physics->kernel->radial(&physics->radial, HDW_WHOLE_KERNEL, &w->pairs);
   if (observable.trace)
     physics->kernel->trace_entries(physics->radial.medium, &w->pairs, observable.trace, observable.normal, w->entries);
   else

@@ -179,5 +179,5 @@ static double burn(long steps) {
 
 static bool is_supported(void) { return IS_SUPPORTED; }
 
-const hdw_kernel SET_NAME(hdw_kernel) = {NAME,    is_supported,  separate,    SET_NAME(hdw_exact), SET_NAME(hdw_short_range),
+const hdw_kernel SET_NAME(hdw_kernel) = {NAME,    is_supported,  separate,    SET_NAME(hdw_radial_lanes),
                                          sum_trace, sum_jet, trace_entries, jet_entries,         burn};

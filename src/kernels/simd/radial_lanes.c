@@ -128,34 +128,32 @@ INLINE void exact_in(int dimension, const hdw_radial *radial, hdw_pairs *pairs) 
       patch_close_pairs(radial, pairs, j);
 }
 
-void SET_NAME(hdw_exact)(const hdw_radial *radial, hdw_pairs *pairs) {
+/* Replaces the real (0) or imaginary (1) parts of the whole kernel at a vector of pairs. */
+INLINE void split_part(const hdw_radial *radial, hdw_kernel_part part, int which, lanes square, hdw_pairs *pairs, int j) {
+  const double limit = radial->cutoff * radial->cutoff;
+  const lanes z = square * (2 / limit) - 1, zero = {0};
+  const bool is_real_difference = part == HDW_SHORT_RANGE && which == 1;
+  lanes smoothed[HDW_RADIAL_COUNT] = {0};
+  for (int n = any_below(square, is_real_difference ? 0x1p-1000 : limit) ? radial->smooth_terms - 1 : -1; n >= 0; n--) {
+    UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) smoothed[f] = smoothed[f] * z + radial->smooth[which][f][n];
+  }
+  UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
+    const lanes whole = load(pairs->radial[f][which] + j);
+    if (is_real_difference)
+      store(pairs->radial[f][which] + j, choose(square > 0, zero, -smoothed[f]));
+    else
+      store(pairs->radial[f][which] + j, (part == HDW_SHORT_RANGE ? whole : zero) - choose(square < limit, smoothed[f], whole));
+  }
+}
+
+void SET_NAME(hdw_radial_lanes)(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs) {
   if (radial->medium.dimension == 3)
     exact_in(3, radial, pairs);
   else
     exact_in(2, radial, pairs);
-}
-
-static __attribute__((noinline)) void patch_coincident_pairs(const hdw_radial *radial, lanes square, hdw_pairs *pairs,
-                                                             int j) {
-  double complex values[HDW_RADIAL_COUNT];
-  hdw_radial_short_range(radial, 0, values);
-  store(pairs->radial[HDW_A][1] + j, choose(square > 0, (lanes){0}, splat(cimag(values[HDW_A]))));
-}
-
-void SET_NAME(hdw_short_range)(const hdw_radial *radial, hdw_pairs *pairs) {
-  SET_NAME(hdw_exact)(radial, pairs);
-  const double limit = radial->cutoff * radial->cutoff;
-  const lanes zero = {0};
-  for (int j = 0; j < pairs->count; j += LANES) {
-    const lanes square = squared_distance(radial->medium.dimension, pairs, j), z = square * (2 / limit) - 1;
-    lanes smooth[HDW_RADIAL_COUNT] = {0};
-    for (int n = any_below(square, limit) ? radial->smooth_terms - 1 : -1; n >= 0; n--) {
-      UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) smooth[f] = smooth[f] * z + radial->smooth[f][n];
-    }
-    UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
-      const lanes difference = load(pairs->radial[f][0] + j) - smooth[f];
-      store_complex(pairs->radial[f], j, (complex_lanes){choose(square < limit, difference, zero), zero});
-    }
-    if (any_below(square, 0x1p-1000)) patch_coincident_pairs(radial, square, pairs, j);
+  for (int j = 0; j < pairs->count && part != HDW_WHOLE_KERNEL; j += LANES) {
+    const lanes square = squared_distance(radial->medium.dimension, pairs, j);
+    split_part(radial, part, 0, square, pairs, j);
+    split_part(radial, part, 1, square, pairs, j);
   }
 }

@@ -3,8 +3,7 @@
 #include "kernels/kernel.h"
 #include "kernels/simd/lanes.h"
 
-void SET_NAME(hdw_exact)(const hdw_radial *radial, hdw_pairs *pairs);
-void SET_NAME(hdw_short_range)(const hdw_radial *radial, hdw_pairs *pairs);
+void SET_NAME(hdw_radial_lanes)(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs);
 
 INLINE complex_lanes load_complex(const double parts[2][HDW_BATCH], int j) {
   return (complex_lanes){load(parts[0] + j), load(parts[1] + j)};

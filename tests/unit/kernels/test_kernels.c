@@ -44,14 +44,14 @@ static void contract(int d, int outputs, hdw_entries *entries, const batch *b, d
                    (b->strengths[2 * k][j] + I * b->strengths[2 * k + 1][j]);
 }
 
-static results run(const hdw_kernel *kernel, const hdw_radial *radial, bool is_short_range, const batch *b) {
+static results run(const hdw_kernel *kernel, const hdw_radial *radial, hdw_kernel_part part, const batch *b) {
   static _Alignas(64) hdw_entries entries[3 * HDW_JET_OUTPUTS];
   static hdw_pairs pairs;
   const int d = radial->medium.dimension;
   const hdw_rows_view strengths = {b->strengths[0], COUNT};
   results r = {0};
   kernel->separate(d, (const double[3]){0}, (hdw_rows_view){b->positions[0], COUNT}, COUNT, &pairs);
-  (is_short_range ? kernel->short_range : kernel->exact)(radial, &pairs);
+  kernel->radial(radial, part, &pairs);
   kernel->sum_trace(radial->medium, &pairs, &b->trace, b->normal, strengths, r.trace);
   kernel->sum_jet(radial->medium, &pairs, strengths, &r.jet);
   kernel->trace_entries(radial->medium, &pairs, &b->trace, b->normal, entries);
@@ -61,11 +61,11 @@ static results run(const hdw_kernel *kernel, const hdw_radial *radial, bool is_s
   return r;
 }
 
-static void compare_kernels(const hdw_radial *radial, bool is_short_range, const batch *b, double tolerance) {
-  const results truth = run(&hdw_kernel_scalar, radial, is_short_range, b);
+static void compare_kernels(const hdw_radial *radial, hdw_kernel_part part, const batch *b, double tolerance) {
+  const results truth = run(&hdw_kernel_scalar, radial, part, b);
   for (const hdw_kernel *const *kernel = hdw_kernels; *kernel; kernel++) {
     if (!(*kernel)->is_supported()) continue;
-    const results r = run(*kernel, radial, is_short_range, b);
+    const results r = run(*kernel, radial, part, b);
     assert_below(relative_error(3, r.trace, truth.trace), tolerance);
     assert_below(relative_error(3, r.trace_by_entries, truth.trace), tolerance);
     assert_below(jet_error(&r.jet, &truth.jet), tolerance);
@@ -80,9 +80,10 @@ TEST(every_kernel_equals_the_reference) {
     hdw_radial_init(&radial, (hdw_medium){2 + trial % 2, uniform(&seed, 0.1, 0.85)});
     const double radius = pow(10, uniform(&seed, trial % 3 ? -1 : -9, 3));
     const batch b = random_batch(radial.medium.dimension, radius, &seed);
-    compare_kernels(&radial, false, &b, 2e-14 * radius + (radius > 0.05 && radius < 1 ? 1e-11 : 3e-13));
+    compare_kernels(&radial, HDW_WHOLE_KERNEL, &b, 2e-14 * radius + (radius > 0.05 && radius < 1 ? 1e-11 : 3e-13));
     hdw_radial_smooth(&radial, 7, 16);
-    if (radius < 1.5) compare_kernels(&radial, true, &b, 0.1 * exp(-16));
+    if (radius < 1.5) compare_kernels(&radial, HDW_SHORT_RANGE, &b, 0.1 * exp(-16));
+    compare_kernels(&radial, HDW_MINUS_SMOOTHED, &b, exp(-16));
   }
 }
 
@@ -132,7 +133,7 @@ TEST(the_short_range_part_fades_at_the_cutoff) {
     hdw_radial_smooth(&radial, 9, 24);
     double complex exact[HDW_RADIAL_COUNT], rest[HDW_RADIAL_COUNT];
     hdw_radial_values(&radial, 8.99, exact);
-    hdw_radial_short_range(&radial, 8.99, rest);
+    hdw_radial_part(&radial, HDW_SHORT_RANGE, 8.99, rest);
     for (int f = 0; f < HDW_RADIAL_COUNT; f++) assert_below(cabs(rest[f] / exact[f]), 1e-6);
   }
 }

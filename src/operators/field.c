@@ -1,0 +1,117 @@
+#include "operators/field.h"
+
+#include <cblas.h>
+#include <omp.h>
+
+hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double quadrature_accuracy,
+                              const hdw_grid_settings *grid, hdw_field *field) {
+  *field = (hdw_field){.cloud = cloud};
+  HDW_TRY(hdw_physics_create(&field->pool, medium, quadrature_accuracy, &field->physics));
+  if (grid) hdw_radial_smooth(&field->physics.radial, grid->cutoff, grid->beta);
+  HDW_TRY(hdw_integrators_create(&field->pool, &field->integrators));
+  HDW_NEW(&field->pool, field->is_singular, omp_get_max_threads() * cloud->count);
+  return hdw_neighbours_create(&field->pool, &field->physics, cloud->surface->family, cloud->surface->patches,
+                               cloud->count, cloud->patches, field->physics.radial.cutoff, &field->neighbours);
+}
+
+typedef struct {
+  const hdw_field *field;
+  const double *x;
+  hdw_jet *jets;
+  bool *is_singular; /* for each slot */
+} target;
+
+static void add_points(const target *t, hdw_kernel_part part, size_t first, size_t end) {
+  const hdw_cloud *cloud = t->field->cloud;
+  const hdw_physics *physics = &t->field->physics;
+  hdw_pairs pairs;
+  for (; first < end; first += HDW_BATCH) {
+    hdw_cloud_pairs(cloud, physics, part, t->x, first, end, &pairs);
+    for (int set = 0; set < cloud->sets; set++)
+      physics->kernel->sum_jet(physics->radial.medium, &pairs, hdw_cloud_strengths(cloud, set, first), &t->jets[set]);
+  }
+}
+
+static void add_integrals(const target *t, int slot, const hdw_foot *foot) {
+  const hdw_cloud *cloud = t->field->cloud;
+  const int d = cloud->surface->dimension, size = hdw_patch_size(hdw_cloud_patch(cloud, slot));
+  const double complex *integrals = hdw_integrate(t->field->integrators[omp_get_thread_num()], &t->field->physics,
+                                                  hdw_cloud_patch(cloud, slot), foot, (hdw_observable){0});
+  const double *weights = cloud->weights + cloud->offsets[slot];
+  for (int set = 0; set < cloud->sets; set++) {
+    const hdw_rows_view strengths = hdw_cloud_strengths(cloud, set, cloud->offsets[slot]);
+    double complex density[3 * HDW_MAX_PATCH_NODES], outputs[HDW_JET_OUTPUTS] = {0};
+    for (int i = 0; i < d; i++)
+      for (int j = 0; j < size; j++)
+        density[i * size + j] = CMPLX(strengths.data[2 * i * strengths.stride + j], strengths.data[(2 * i + 1) * strengths.stride + j]) / weights[j];
+    const double complex one = 1;
+    cblas_zgemv(CblasRowMajor, CblasNoTrans, d + d * d, d * size, &one, integrals, d * size, density, 1, &one, outputs, 1);
+    for (int i = 0; i < d; i++) {
+      t->jets[set].u[i] += outputs[i];
+      for (int j = 0; j < d; j++) t->jets[set].gradient[i][j] += outputs[d + i * d + j];
+    }
+  }
+}
+
+static double visit_patch(void *context, int64_t item, double distance) {
+  (void)distance;
+  const target *t = context;
+  const size_t *offsets = t->field->cloud->offsets + item;
+  hdw_foot foot;
+  const hdw_closeness closeness = hdw_closeness_to(&t->field->neighbours, (int)item, t->x, &foot);
+  t->is_singular[item] = closeness == HDW_SINGULAR;
+  if (closeness == HDW_SINGULAR) add_integrals(t, (int)item, &foot);
+  if (closeness != HDW_FAR && t->field->neighbours.cutoff > 0)
+    add_points(t, closeness == HDW_SINGULAR ? HDW_MINUS_SMOOTHED : HDW_SHORT_RANGE, offsets[0], offsets[1]);
+  return 0;
+}
+
+/* The runs of patches between the singular ones. */
+static void add_far_points(const target *t) {
+  const hdw_cloud *cloud = t->field->cloud;
+  for (int slot = 0, first = 0; slot <= cloud->count; slot++) {
+    if (slot < cloud->count && !t->is_singular[slot]) continue;
+    add_points(t, HDW_WHOLE_KERNEL, cloud->offsets[first], cloud->offsets[slot]);
+    if (slot < cloud->count) t->is_singular[slot] = false;
+    first = slot + 1;
+  }
+}
+
+void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)[3], hdw_jet *jets) {
+#pragma omp parallel for schedule(dynamic, 4)
+  for (int64_t p = 0; p < count; p++) {
+    target t = {field, points[p], jets + p * field->cloud->sets, field->is_singular + omp_get_thread_num() * field->cloud->count};
+    hdw_box_tree_search(&field->neighbours.tree, hdw_point_box(points[p]), 0, visit_patch, &t);
+    if (field->neighbours.cutoff == 0) add_far_points(&t);
+  }
+}
+
+static hdwgf_status list_boxes(hdw_pool *pool, const hdw_cloud *cloud, int first, int slots, int64_t count,
+                               const double (*points)[3], hdw_box **boxes) {
+  HDW_NEW(pool, *boxes, slots + count);
+  for (int slot = 0; slot < slots; slot++) (*boxes)[slot] = hdw_cloud_patch(cloud, first + slot)->box;
+  for (int64_t p = 0; p < count; p++) (*boxes)[slots + p] = hdw_point_box(points[p]);
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const hdw_grid_settings *settings, int first,
+                                  int slots, int64_t count, const double (*points)[3], hdw_jet *jets) {
+  const hdw_cloud *cloud = field->cloud;
+  hdw_pool scratch = {0};
+  hdw_box *boxes = NULL;
+  hdw_grid *grid = NULL;
+  hdwgf_status status = hdw_agree(comm, list_boxes(&scratch, cloud, first, slots, count, points, &boxes));
+  if (status == HDWGF_OK) status = hdw_grid_create(comm, &field->physics.radial, settings, slots + count, boxes, &grid);
+  hdw_pool_free(&scratch);
+  for (int set = 0; set < cloud->sets && status == HDWGF_OK; set++) {
+    hdw_grid_spread(grid, cloud, set, first, slots);
+    hdw_grid_convolve(grid);
+#pragma omp parallel for schedule(static)
+    for (int64_t p = 0; p < count; p++) {
+      const hdw_jet jet = hdw_grid_jet(grid, points[p]);
+      hdw_jet_add(&jets[p * cloud->sets + set], 1, &jet);
+    }
+  }
+  hdw_grid_destroy(grid);
+  return status;
+}

@@ -1,0 +1,26 @@
+/* The field of single layers at points off them, however close. */
+#pragma once
+#include "operators/grid.h"
+#include "operators/neighbours.h"
+
+/* The sources that this rank can sum by itself. */
+typedef struct {
+  hdw_pool pool;
+  const hdw_cloud *cloud;
+  hdw_physics physics;
+  hdw_neighbours neighbours;
+  hdw_integrator **integrators;
+  bool *is_singular; /* [thread][slot] */
+} hdw_field;
+
+/* With grid settings the sums leave out what the grid gives. The caller frees field->pool, after a failure too. */
+hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double quadrature_accuracy,
+                              const hdw_grid_settings *grid, hdw_field *field);
+
+/* Adds the field of each of the cloud's densities to jets[point][set]. Not collective. */
+void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)[3], hdw_jet *jets);
+
+/* Collective. Adds the grid's part to jets[point][set] at this rank's points. Each source patch must be in the slots
+ * [first, first + slots) of exactly one rank. */
+hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const hdw_grid_settings *grid, int first,
+                                  int slots, int64_t count, const double (*points)[3], hdw_jet *jets);

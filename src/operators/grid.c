@@ -1,0 +1,206 @@
+/* Lays the grid out over the ranks. */
+#include "operators/grid_parts.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+/* FFTW is quickest on a power of two times one of these. */
+static int transform_length(int least) {
+  static const int odd_parts[] = {1, 3, 5, 7, 25, 15, 21, 45};
+  int best = INT_MAX;
+  for (int i = 0; i < (least > 200 ? 8 : 5); i++) {
+    int length = 4 * odd_parts[i] * (i > 4 ? 2 : 1);
+    while (length < least) length *= 2;
+    if (length < best) best = length;
+  }
+  return best;
+}
+
+bool hdw_grid_size(int dimension, const hdw_grid_settings *settings, hdw_box box, int points[3], int padded[3]) {
+  points[HDW_Y] = padded[HDW_Y] = 1;
+  for (int i = 0; i < dimension; i++) {
+    const int axis = i == dimension - 1 ? HDW_Z : i;
+    const double cells = (box.high[i] - box.low[i]) / settings->spacing;
+    if (!(cells < 1e8)) return false;
+    points[axis] = (int)(cells + 0.02) + 1 + settings->support;
+    /* Two points are at most `cells` apart; the stencils' fringes past that hardly count. */
+    padded[axis] = transform_length(2 * (int)ceil(cells) + settings->support + settings->blend);
+    if (padded[axis] < points[axis]) padded[axis] = transform_length(points[axis]);
+  }
+  return true;
+}
+
+void hdw_grid_reach(const hdw_grid *grid, const hdw_box *box, int begin[3], int end[3]) {
+  double low[3], high[3];
+  hdw_grid_coordinates(grid, box->low, low);
+  hdw_grid_coordinates(grid, box->high, high);
+  for (int axis = 0; axis < 3; axis++) {
+    const bool is_thin = axis == HDW_Y && grid->dimension == 2;
+    const int support = grid->settings.support;
+    begin[axis] = is_thin ? 0 : hdw_stencil_start(support, low[axis] - 1e-6);
+    end[axis] = is_thin ? 1 : hdw_stencil_start(support, high[axis] + 1e-6) + support;
+  }
+}
+
+static hdwgf_status place_grid(hdw_grid *grid, hdw_box own) {
+  hdw_box box;
+  MPI_Allreduce(own.low, box.low, 3, MPI_DOUBLE, MPI_MIN, grid->comm);
+  MPI_Allreduce(own.high, box.high, 3, MPI_DOUBLE, MPI_MAX, grid->comm);
+  if (!hdw_grid_size(grid->dimension, &grid->settings, box, grid->points, grid->padded))
+    return HDW_FAIL(HDWGF_FAILED, "the scene is too large for the fast operator's grid");
+  for (int i = 0; i < 3; i++) grid->origin[i] = box.low[i] - (0.5 * grid->settings.support - 0.99) * grid->settings.spacing;
+  if (own.low[0] > own.high[0]) return HDWGF_OK;
+  hdw_grid_reach(grid, &own, grid->low, grid->extent);
+  for (int axis = 0; axis < 3; axis++) grid->extent[axis] -= grid->low[axis];
+  return HDWGF_OK;
+}
+
+static void widen(int *begin, int *end, int other_begin, int other_end) {
+  if (other_begin < *begin) *begin = other_begin;
+  if (other_end > *end) *end = other_end;
+}
+
+static int64_t piece_count(const hdw_grid *grid) { return (int64_t)grid->extent[HDW_Y] * grid->extent[HDW_Z]; }
+
+static hdwgf_status mark_pieces(hdw_grid *grid, int64_t box_count, const hdw_box *boxes) {
+  const int levels = grid->points[HDW_Z];
+  HDW_NEW(&grid->pool, grid->pieces, piece_count(grid));
+  HDW_NEW(&grid->pool, grid->level_begin, levels);
+  HDW_NEW(&grid->pool, grid->level_end, levels);
+  HDW_NEW(&grid->pool, grid->level_row, levels + 1);
+  for (int64_t p = 0; p < piece_count(grid); p++) grid->pieces[p].begin = INT_MAX;
+  for (int z = 0; z < levels; z++) grid->level_begin[z] = INT_MAX;
+  for (int64_t b = 0; b < box_count; b++) {
+    int begin[3], end[3];
+    hdw_grid_reach(grid, &boxes[b], begin, end);
+    for (int z = begin[HDW_Z]; z < end[HDW_Z]; z++) {
+      widen(&grid->level_begin[z], &grid->level_end[z], begin[HDW_Y], end[HDW_Y]);
+      for (hdw_piece *piece = hdw_grid_piece(grid, begin[HDW_Y], z); piece < hdw_grid_piece(grid, end[HDW_Y], z); piece++)
+        widen(&piece->begin, &piece->end, begin[HDW_X], end[HDW_X]);
+    }
+  }
+  return HDWGF_OK;
+}
+
+static void number_rows(hdw_grid *grid) {
+  const int levels = grid->points[HDW_Z];
+  MPI_Allreduce(MPI_IN_PLACE, grid->level_begin, levels, MPI_INT, MPI_MIN, grid->comm);
+  MPI_Allreduce(MPI_IN_PLACE, grid->level_end, levels, MPI_INT, MPI_MAX, grid->comm);
+  for (int z = 0; z < levels; z++) {
+    if (grid->level_end[z] == 0) grid->level_begin[z] = 0;
+    grid->level_row[z + 1] = grid->level_row[z] + grid->level_end[z] - grid->level_begin[z];
+  }
+  grid->row_count = grid->level_row[levels];
+  grid->rows = hdw_share(grid->row_count, hdw_rank(grid->comm), hdw_ranks(grid->comm));
+  for (int64_t p = 0; p < piece_count(grid); p++) {
+    const int y = grid->low[HDW_Y] + (int)(p % grid->extent[HDW_Y]), z = grid->low[HDW_Z] + (int)(p / grid->extent[HDW_Y]);
+    grid->pieces[p].row = grid->level_row[z] + y - grid->level_begin[z];
+  }
+}
+
+static int owner_of(const hdw_grid *grid, int64_t row, int ranks) { return (int)(((row + 1) * ranks - 1) / grid->row_count); }
+
+/* counts[0] and counts[1] get the pieces and the points for each rank. One spare point follows each piece, for the
+ * vector loops that run past a stencil's end. */
+static hdwgf_status count_pieces(const hdw_grid *grid, hdw_pool *scratch, int64_t *counts[2]) {
+  const int ranks = hdw_ranks(grid->comm);
+  for (int i = 0; i < 2; i++) HDW_NEW(scratch, counts[i], ranks);
+  for (const hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
+    if (piece->end == 0) continue;
+    counts[0][owner_of(grid, piece->row, ranks)]++;
+    counts[1][owner_of(grid, piece->row, ranks)] += piece->end - piece->begin + 1;
+  }
+  return HDWGF_OK;
+}
+
+static double *after(const hdw_piece *piece) { return piece->values + HDW_POINT_DOUBLES * (piece->end - piece->begin + 1); }
+
+/* The table's order is that of the rows, so each rank's pieces are consecutive. */
+static void place_pieces(hdw_grid *grid, hdw_exchange *notices) {
+  int owner = -1;
+  hdw_piece *notice = NULL;
+  for (hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
+    if (piece->end == 0) continue;
+    const int next = owner_of(grid, piece->row, notices->ranks);
+    piece->values = next == owner && notice ? after(notice) : (double *)grid->gather.sent[next];
+    notice = next == owner && notice ? notice + 1 : (hdw_piece *)notices->sent[next];
+    *notice = *piece;
+    owner = next;
+  }
+}
+
+/* A counting sort by row. */
+static hdwgf_status sort_arrivals(hdw_grid *grid, const hdw_exchange *notices) {
+  HDW_NEW(&grid->pool, grid->arrivals, notices->received);
+  HDW_NEW(&grid->pool, grid->arrival_starts, grid->rows.count + 2);
+  int64_t *starts = grid->arrival_starts;
+  for (int r = 0; r < notices->ranks; r++) {
+    hdw_piece *pieces = (hdw_piece *)notices->arrived[r];
+    for (int64_t i = 0; i < notices->receive_counts[r]; i++) {
+      pieces[i].values = i ? after(&pieces[i - 1]) : (double *)grid->gather.arrived[r];
+      starts[pieces[i].row - grid->rows.first + 2]++;
+    }
+  }
+  for (int64_t row = 0; row < grid->rows.count; row++) starts[row + 2] += starts[row + 1];
+  for (int r = 0; r < notices->ranks; r++)
+    for (int64_t i = 0; i < notices->receive_counts[r]; i++) {
+      const hdw_piece *piece = (const hdw_piece *)notices->arrived[r] + i;
+      grid->arrivals[starts[piece->row - grid->rows.first + 1]++] = *piece;
+    }
+  return HDWGF_OK;
+}
+
+static hdwgf_status connect_pieces(hdw_grid *grid, hdw_pool *scratch) {
+  int64_t *counts[2] = {NULL, NULL};
+  hdw_exchange notices;
+  HDW_TRY_ALL(grid->comm, count_pieces(grid, scratch, counts));
+  HDW_TRY(hdw_exchange_create(scratch, grid->comm, counts[0], sizeof(hdw_piece), &notices));
+  HDW_TRY(hdw_exchange_create(&grid->pool, grid->comm, counts[1], HDW_POINT_DOUBLES * sizeof(double), &grid->gather));
+  place_pieces(grid, &notices);
+  hdw_exchange_run(&notices, HDW_FORWARDS);
+  return hdw_agree(grid->comm, sort_arrivals(grid, &notices));
+}
+
+static hdwgf_status allocate_grid(hdw_grid **grid) {
+  hdw_pool pool = {0};
+  HDW_NEW(&pool, *grid, 1);
+  (*grid)->pool = pool;
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_grid_create(MPI_Comm comm, const hdw_radial *radial, const hdw_grid_settings *settings,
+                             int64_t box_count, const hdw_box *boxes, hdw_grid **created) {
+  HDW_TRY_ALL(comm, allocate_grid(created));
+  hdw_grid *grid = *created;
+  grid->comm = comm;
+  grid->dimension = radial->medium.dimension;
+  grid->settings = *settings;
+  hdw_stencil_init(settings, &grid->stencil);
+  hdw_box own = hdw_empty_box();
+  for (int64_t b = 0; b < box_count; b++) hdw_box_include(&own, boxes[b]);
+  HDW_TRY(place_grid(grid, own));
+  HDW_TRY_ALL(comm, mark_pieces(grid, box_count, boxes));
+  number_rows(grid);
+  grid->planes = hdw_share(hdw_half_spectrum(grid, HDW_X), hdw_rank(comm), hdw_ranks(comm));
+  HDW_TRY(hdw_grid_tabulate_kernel(grid, radial));
+  hdw_pool scratch = {0};
+  const hdwgf_status status = connect_pieces(grid, &scratch);
+  hdw_pool_free(&scratch);
+  return status == HDWGF_OK ? hdw_grid_prepare_transforms(grid) : status;
+}
+
+void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic) {
+  for (hdw_direction direction = HDW_FORWARDS; direction <= HDW_BACKWARDS; direction++) {
+    hdw_exchange_count(&grid->gather, direction, traffic);
+    hdw_exchange_count(&grid->transpose, direction, traffic);
+  }
+}
+
+void hdw_grid_destroy(hdw_grid *grid) {
+  if (!grid) return;
+  for (int axis = 0; axis < 3; axis++) {
+    fftw_destroy_plan(grid->plans[axis].forward);
+    fftw_destroy_plan(grid->plans[axis].backward);
+  }
+  hdw_pool_free(&grid->pool);
+}

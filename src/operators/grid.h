@@ -1,0 +1,36 @@
+/* The smoothed kernel's sum by FFT on a distributed grid.
+ *
+ * The grid's axes are x, y and z; in 2D it is one point thick in y. A row is a line along x, and only rows near a source
+ * or a target exist. Each rank spreads its sources on its own pieces of rows. The pieces go to the rows' owners, who
+ * transform along x. One transpose then gives each rank some planes of constant k_x, which it convolves along y and z
+ * in cache, one at a time. So the zero padding in y and z is never stored or sent. */
+#pragma once
+#include "operators/cloud.h"
+#include "operators/exchange.h"
+#include "operators/stencil.h"
+
+typedef struct hdw_grid hdw_grid;
+
+/* The points of a grid over this box, without and with the padding. False if they would not fit in an int. */
+bool hdw_grid_size(int dimension, const hdw_grid_settings *settings, hdw_box box, int points[3], int padded[3]);
+
+/* Collective. The boxes hold all of this rank's sources and targets. `radial` is smoothed as the settings say. */
+hdwgf_status hdw_grid_create(MPI_Comm comm, const hdw_radial *radial, const hdw_grid_settings *settings,
+                             int64_t box_count, const hdw_box *boxes, hdw_grid **grid);
+
+/* Spreads one density of the cloud's slots [first, first + count). */
+void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
+
+/* Collective. Turns the spread density into its displacement. */
+void hdw_grid_convolve(hdw_grid *grid);
+
+/* Interpolates the field; safe in threads. */
+hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]);
+
+/* The same at every node of a patch, and quicker for a square. */
+void hdw_grid_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets);
+
+/* For one convolution. */
+void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic);
+
+void hdw_grid_destroy(hdw_grid *grid);

@@ -1,0 +1,20 @@
+/* Brings the density of other ranks' patches into a cloud. */
+#pragma once
+#include "operators/cloud.h"
+#include "operators/exchange.h"
+#include "operators/layout.h"
+
+typedef struct {
+  const hdw_layout *layout;
+  hdw_cloud cloud; /* this rank's patches and those that it needs, in the surface's order */
+  int first_own;   /* the slot of its first */
+  int *slots;      /* of each of the surface's patches that the cloud holds */
+  hdw_exchange wanted, values; /* patch indices go forwards once; densities come backwards each time */
+} hdw_halo;
+
+/* Collective. `needed` has a flag for each patch of the surface. */
+hdwgf_status hdw_halo_create(hdw_pool *pool, const hdw_layout *layout, const bool *needed, hdw_halo *halo);
+
+/* Collective. After the first call the cloud has this rank's density, after the second the others' too. */
+void hdw_halo_begin(hdw_halo *halo, const double complex *density);
+void hdw_halo_end(hdw_halo *halo);

@@ -1,0 +1,103 @@
+#include "operators/layer.h"
+
+#include <omp.h>
+#include <string.h>
+
+static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const hdw_layer_settings *settings, bool **needed) {
+  const int patches = layer->near.layout->surface->patch_count;
+  HDW_TRY(hdw_physics_create(&layer->pool, medium, settings->quadrature_accuracy, &layer->physics));
+  if (settings->uses_grid) hdw_radial_smooth(&layer->physics.radial, settings->grid.cutoff, settings->grid.beta);
+  HDW_NEW(&layer->pool, *needed, patches);
+  for (int p = 0; p < patches; p++) (*needed)[p] = !settings->uses_grid;
+  return hdw_near_plan(&layer->pool, layer->physics.radial.cutoff, &layer->near, *needed);
+}
+
+static hdwgf_status own_boxes(hdw_pool *pool, const hdw_layout *layout, hdw_box **boxes) {
+  HDW_NEW(pool, *boxes, layout->count);
+  for (int own = 0; own < layout->count; own++) (*boxes)[own] = hdw_own_patch(layout, own)->box;
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_layer_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
+                              const hdw_layer_settings *settings, hdw_layer *layer) {
+  bool *needed = NULL;
+  hdw_box *boxes = NULL;
+  *layer = (hdw_layer){.near = {layout, &layer->physics, traces, .is_single = settings->single_precision}};
+  HDW_TRY_ALL(layout->comm, plan_near_field(layer, medium, settings, &needed));
+  HDW_TRY(hdw_halo_create(&layer->pool, layout, needed, &layer->halo));
+  if (settings->uses_grid) { /* before the weights, since making the kernel's table takes memory for a moment */
+    HDW_TRY_ALL(layout->comm, own_boxes(&layer->pool, layout, &boxes));
+    HDW_TRY(hdw_grid_create(layout->comm, &layer->physics.radial, &settings->grid, layout->count, boxes, &layer->grid));
+  }
+  return hdw_agree(layout->comm, hdw_near_compute(&layer->pool, &layer->near, &layer->halo.cloud, layer->halo.slots));
+}
+
+static void store_node(int d, int size, int node, const double complex value[3], double complex *patch_result) {
+  for (int i = 0; i < d; i++) patch_result[i * size + node] += value[i];
+}
+
+/* The sources come in blocks that stay in the second-level cache while the patch's nodes pass over them. */
+static void sum_all_pairs(const hdw_layer *layer, int own, double complex *result) {
+  enum { BLOCK = 32 * HDW_BATCH };
+  const hdw_layout *layout = layer->near.layout;
+  const hdw_cloud *cloud = &layer->halo.cloud;
+  const int d = layout->surface->dimension, size = hdw_patch_size(hdw_own_patch(layout, own));
+  const size_t end = cloud->offsets[cloud->count];
+  for (size_t first = 0; first < end; first += BLOCK)
+    for (int node = 0; node < size; node++) {
+      double complex value[3] = {0};
+      hdw_cloud_sum_trace(cloud, &layer->physics, HDW_WHOLE_KERNEL, &layout->nodes[hdw_own_node(layout, own) + node],
+                          &layer->near.traces[own], first, first + BLOCK < end ? first + BLOCK : end, value);
+      store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
+    }
+}
+
+static void interpolate(const hdw_layer *layer, int own, double complex *result) {
+  const hdw_layout *layout = layer->near.layout;
+  const hdw_node *nodes = layout->nodes + hdw_own_node(layout, own);
+  const int d = layout->surface->dimension, size = hdw_patch_size(hdw_own_patch(layout, own));
+  hdw_jet jets[HDW_MAX_PATCH_NODES];
+  hdw_grid_patch_jets(layer->grid, hdw_own_patch(layout, own), nodes, jets);
+  for (int node = 0; node < size; node++) {
+    double complex value[3];
+    hdw_jet_trace(layer->physics.radial.medium, &jets[node], &layer->near.traces[own], nodes[node].normal, value);
+    store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
+  }
+}
+
+static void charge(hdw_layer *layer, int part, double *clock) {
+  const double now = omp_get_wtime();
+  layer->seconds[part] += now - *clock;
+  *clock = now;
+}
+
+void hdw_layer_apply(hdw_layer *layer, const double complex *density, double complex *result) {
+  const hdw_layout *layout = layer->near.layout;
+  hdw_halo *halo = &layer->halo;
+  double clock = omp_get_wtime();
+  hdw_halo_begin(halo, density);
+  if (layout->count > 0) memset(result, 0, (size_t)hdw_own_unknowns(layout) * sizeof *result);
+  if (layer->grid) hdw_grid_spread(layer->grid, &halo->cloud, 0, halo->first_own, layout->count);
+  charge(layer, HDW_TIME_SPREAD, &clock);
+  hdw_halo_end(halo);
+  hdw_near_apply(&layer->near, &halo->cloud, halo->slots, result);
+  charge(layer, HDW_TIME_NEAR, &clock);
+  if (layer->grid) hdw_grid_convolve(layer->grid);
+  charge(layer, HDW_TIME_CONVOLVE, &clock);
+#pragma omp parallel for schedule(dynamic)
+  for (int own = 0; own < layout->count; own++) (layer->grid ? interpolate : sum_all_pairs)(layer, own, result);
+  charge(layer, layer->grid ? HDW_TIME_INTERPOLATE : HDW_TIME_PAIRS, &clock);
+}
+
+hdw_traffic hdw_layer_traffic(const hdw_layer *layer) {
+  hdw_traffic traffic = {0};
+  hdw_exchange_count(&layer->halo.values, HDW_BACKWARDS, &traffic);
+  if (layer->grid) hdw_grid_count(layer->grid, &traffic);
+  return traffic;
+}
+
+void hdw_layer_destroy(hdw_layer *layer) {
+  hdw_grid_destroy(layer->grid);
+  hdw_pool_free(&layer->pool);
+  *layer = (hdw_layer){0};
+}

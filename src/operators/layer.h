@@ -1,0 +1,40 @@
+/* A trace of the single layer at every node: density -> B[S density], with the principal value on the layer itself.
+ * It sums all pairs directly, or through the grid. */
+#pragma once
+#include "operators/grid.h"
+#include "operators/halo.h"
+#include "operators/near.h"
+
+typedef struct {
+  double quadrature_accuracy;
+  bool single_precision; /* of the near weights */
+  bool uses_grid;
+  hdw_grid_settings grid;
+} hdw_layer_settings;
+
+enum { HDW_TIME_SPREAD, HDW_TIME_CONVOLVE, HDW_TIME_INTERPOLATE, HDW_TIME_NEAR, HDW_TIME_PAIRS, HDW_TIME_COUNT };
+
+typedef struct {
+  hdw_pool pool;
+  hdw_physics physics;
+  hdw_near near;
+  hdw_halo halo;
+  hdw_grid *grid;
+  double seconds[HDW_TIME_COUNT]; /* of all applications */
+} hdw_layer;
+
+/* Collective. `traces` has one entry for each of this rank's patches. It and the layout must outlive the layer, which
+ * must not be moved, and is to be destroyed after a failure too. */
+hdwgf_status hdw_layer_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
+                              const hdw_layer_settings *settings, hdw_layer *layer);
+
+/* Collective. */
+void hdw_layer_apply(hdw_layer *layer, const double complex *density, double complex *result);
+
+/* This rank's rows of the matrix, by columns, for a layer without grid and in double precision. */
+void hdw_layer_assemble(const hdw_layer *layer, double complex *matrix, size_t leading_dimension);
+
+/* What this rank sends in one application. */
+hdw_traffic hdw_layer_traffic(const hdw_layer *layer);
+
+void hdw_layer_destroy(hdw_layer *layer);

@@ -1,0 +1,67 @@
+/* The entries of the layer's matrix. */
+#include "operators/layer.h"
+
+/* The entries between a target patch and a source patch. */
+typedef struct {
+  double complex *corner;
+  size_t leading_dimension;
+  int d, rows, columns; /* nodes of each */
+  const double *weights;
+} tile;
+
+static tile tile_of(const hdw_layer *layer, int own, int slot, double complex *matrix, size_t leading_dimension) {
+  const hdw_layout *layout = layer->near.layout;
+  const hdw_cloud *cloud = &layer->halo.cloud;
+  const hdw_patch *source = hdw_cloud_patch(cloud, slot);
+  const int d = source->dimension;
+  return (tile){matrix + d * (source->first_node * leading_dimension + hdw_own_node(layout, own)), leading_dimension, d,
+                hdw_patch_size(hdw_own_patch(layout, own)), hdw_patch_size(source), cloud->weights + cloud->offsets[slot]};
+}
+
+static double complex *entry_of(const tile *t, int node, int entry, int source) {
+  return t->corner + (entry % t->d * t->columns + source) * t->leading_dimension + (entry / t->d * t->rows + node);
+}
+
+static void fill_tile(const hdw_layer *layer, int own, int slot, const tile *t) {
+  const hdw_cloud *cloud = &layer->halo.cloud;
+  const hdw_node *nodes = layer->near.layout->nodes + hdw_own_node(layer->near.layout, own);
+  _Alignas(64) hdw_entries entries[9];
+  hdw_pairs pairs;
+  for (int first = 0; first < t->columns; first += HDW_BATCH)
+    for (int node = 0; node < t->rows; node++) {
+      hdw_cloud_pairs(cloud, &layer->physics, HDW_WHOLE_KERNEL, nodes[node].position, cloud->offsets[slot] + first,
+                      cloud->offsets[slot + 1], &pairs);
+      layer->physics.kernel->trace_entries(layer->physics.radial.medium, &pairs, &layer->near.traces[own],
+                                           nodes[node].normal, entries);
+      for (int e = 0; e < t->d * t->d; e++) {
+        double complex *row = entry_of(t, node, e, first);
+        for (int j = 0; j < pairs.count && first + j < t->columns; j++)
+          row[j * t->leading_dimension] = t->weights[first + j] * CMPLX(entries[e][0][j], entries[e][1][j]);
+      }
+    }
+}
+
+static void correct_tile(const hdw_near_block *block, const tile *t) {
+  const double complex *weights = block->weights;
+  for (int r = 0; r < block->row_count; r++)
+    for (int e = 0; e < t->d * t->d; e++) {
+      double complex *row = entry_of(t, block->rows[r], e, 0);
+      for (int j = 0; j < t->columns; j++) row[j * t->leading_dimension] += t->weights[j] * *weights++;
+    }
+}
+
+void hdw_layer_assemble(const hdw_layer *layer, double complex *matrix, size_t leading_dimension) {
+  const hdw_near *near = &layer->near;
+#pragma omp parallel for schedule(dynamic)
+  for (int slot = 0; slot < layer->halo.cloud.count; slot++)
+    for (int own = 0; own < near->layout->count; own++) {
+      const tile t = tile_of(layer, own, slot, matrix, leading_dimension);
+      fill_tile(layer, own, slot, &t);
+    }
+#pragma omp parallel for schedule(dynamic)
+  for (int p = 0; p < near->pair_count; p++) {
+    const hdw_near_pair *pair = &near->pairs[p];
+    const tile t = tile_of(layer, pair->target, layer->halo.slots[pair->source], matrix, leading_dimension);
+    correct_tile(&near->blocks[pair->block], &t);
+  }
+}

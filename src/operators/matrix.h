@@ -1,0 +1,27 @@
+/* The windowed equation sigma / 2 - B[S w sigma] as a PETSc matrix. Its unknowns are sigma times the root of the node's
+ * weight, so that their Euclidean norm is the surface's L2 norm however the patches are graded. */
+#pragma once
+#include "operators/layer.h"
+
+#include <petscmat.h>
+
+/* Turns PETSc's error code into a status with a message. */
+hdwgf_status hdw_petsc_status(PetscErrorCode code);
+
+#define HDW_TRY_PETSC(call) HDW_TRY(hdw_petsc_status(call))
+
+typedef struct {
+  hdw_pool pool;
+  hdw_layer layer;
+  Mat mat;
+  double *scale;           /* of each of this rank's unknowns */
+  double *windowed;        /* w / scale */
+  double complex *density; /* scratch */
+} hdw_matrix;
+
+/* Collective. `window` has w at each of this rank's nodes. The matrix must not be moved, and is to be destroyed after a
+ * failure too. */
+hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces, const double *window,
+                               hdw_operator_kind kind, hdw_layer_settings settings, hdw_matrix *matrix);
+
+void hdw_matrix_destroy(hdw_matrix *matrix);

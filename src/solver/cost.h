@@ -1,0 +1,22 @@
+/* What each operator would cost in time and memory, and which to take. The times are those of one core of a current
+ * server, and only their ratios matter. They ignore the ranks and threads, so that the choice does too. */
+#pragma once
+#include "operators/layer.h"
+#include "solver/plan.h"
+#include "solver/solver.h"
+
+typedef struct {
+  hdw_operator_kind kind;
+  hdw_layer_settings layer;
+  int restart; /* of GMRES */
+  double largest_rank_bytes, total_bytes;
+} hdw_choice;
+
+/* The problem's operator or, for `auto`, the quickest that fits; if none fits, the smallest. */
+hdwgf_status hdw_choose_operator(const hdw_scene *scene, const hdw_plan *plan, const hdw_surface *surface, int ranks,
+                                 hdw_resources resources, hdw_choice *choice);
+
+/* Whether the grid is the quicker way to sum `sets` densities on `sources` nodes at `targets` points in the box, given
+ * the bytes that all ranks together may spend on it. */
+bool hdw_grid_pays(int dimension, const hdw_grid_settings *grid, hdw_box box, double sources, double targets, int sets,
+                   double bytes);

@@ -1,0 +1,147 @@
+/* The representation need not vanish behind a free boundary, so two other signs of error serve there: Somigliana's
+ * identity for errors that travel, and the density's highest coefficients for those that stay near their patch. */
+#include "solver/equation.h"
+#include "solver/estimate.h"
+#include "solver/evaluate.h"
+
+#include <stdlib.h>
+static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+
+enum { MAX_PROBES = 12 };
+
+/* Adds the node's part of the integral of E t - (T E) u, with E the field of a unit force at the probe. */
+static void add_somigliana(const hdw_pass *pass, const double probe[3], const hdw_node *node, double weight,
+                           const hdw_node_values *values, size_t source_stride, double complex (*sums)[3]) {
+  double separation[3];
+  hdw_add_scaled(node->position, -1, probe, separation);
+  double complex radial[HDW_RADIAL_COUNT];
+  hdw_radial_values(&pass->radial, hdw_norm(separation), radial);
+  for (int k = 0; k < pass->dimension; k++) {
+    hdw_jet green = {0};
+    double complex minus_traction[3];
+    hdw_add_radial_jet(pass->dimension, separation, radial, (const double complex[3]){-(k == 0), -(k == 1), -(k == 2)}, &green);
+    hdw_jet_trace(pass->scene.medium, &green, &hdw_traction_trace, node->normal, minus_traction);
+    for (int s = 0; s < pass->sources; s++)
+      for (int i = 0; i < pass->dimension; i++) {
+        const hdw_node_values *value = &values[s * source_stride];
+        sums[s][k] += weight * (green.u[i] * value->traction[i] + minus_traction[i] * value->motion[i]);
+      }
+  }
+}
+
+/* The flat solution meets the identity by itself, so its values on the whole plane are taken off. */
+static void subtract_flat(const hdw_pass *pass, int source, const hdw_node *node, hdw_node_values *value) {
+  if (pass->problem->method.uncorrected) return;
+  hdw_jet jet = {0};
+  double complex minus_traction[3];
+  hdw_add_waves(pass, source, node->position, &jet);
+  hdw_jet_trace(pass->scene.medium, &jet, &hdw_traction_trace, node->normal, minus_traction);
+  for (int i = 0; i < 3; i++) {
+    value->motion[i] -= jet.u[i];
+    value->traction[i] += minus_traction[i];
+  }
+}
+
+typedef struct {
+  hdw_pool pool;
+  int count;
+  double probes[MAX_PROBES][3];
+  hdw_node_values *values;   /* [source][node] of one patch */
+  double complex (*sums)[3]; /* [probe][source] */
+} identity;
+
+/* `own` is negative for a ghost. */
+static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch, int own) {
+  const int size = hdw_patch_size(patch);
+  hdw_node nodes[HDW_MAX_PATCH_NODES];
+  hdw_patch_nodes(patch, nodes);
+#pragma omp parallel for schedule(static) if (pass->sources > 1)
+  for (int s = 0; s < pass->sources; s++) {
+    hdw_node_values *values = id->values + s * size;
+    if (own >= 0) hdw_patch_values(pass, s, own, values);
+    for (int node = 0; node < size && (own < 0 || patch->role == HDW_PLANE); node++) {
+      if (own < 0) values[node] = (hdw_node_values){0};
+      subtract_flat(pass, s, &nodes[node], &values[node]);
+    }
+  }
+#pragma omp parallel for schedule(static)
+  for (int p = 0; p < id->count; p++)
+    for (int node = 0; node < size; node++) {
+      const double window = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[node].position) : 1;
+      add_somigliana(pass, id->probes[p], &nodes[node], window * nodes[node].weight, id->values + node, (size_t)size, id->sums + p * pass->sources);
+    }
+}
+
+/* Probes under the ground, deep enough for the nodes' own rule. There the forces' field and the boundary's cancel. */
+static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id) {
+  HDW_NEW(&id->pool, id->values, pass->sources * HDW_MAX_PATCH_NODES);
+  HDW_NEW(&id->pool, id->sums, MAX_PROBES * pass->sources);
+  for (; id->count < MAX_PROBES && id->count < witnesses->count; id->count++)
+    hdw_mirror_witness(pass, witnesses->points[id->count], knob("S_DEPTH", 0.5) * pass->plan.resolution.lattice.cell_side, id->probes[id->count]);
+  for (int own = 0; own < pass->layout.count; own++)
+    if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER) add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
+  const hdw_range ghosts = hdw_share(hdw_active_ghosts(pass), hdw_rank(pass->comm), hdw_ranks(pass->comm));
+  for (int64_t g = ghosts.first; g < ghosts.first + ghosts.count; g++) add_patch(pass, id, &pass->surface.patches[pass->surface.patch_count + g], -1);
+  return HDWGF_OK;
+}
+
+static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id, hdw_sizes *errors) {
+  HDW_TRY_ALL(pass->comm, sum_identity(pass, witnesses, id));
+  MPI_Allreduce(MPI_IN_PLACE, id->sums, 6 * id->count * pass->sources, MPI_DOUBLE, MPI_SUM, pass->comm);
+  for (int p = 0; p < id->count; p++)
+    for (int s = 0; s < pass->sources; s++) {
+      hdw_jet jet = {0};
+      const hdw_excitation *excitation = &pass->scene.excitations[s];
+      hdw_add_forces(pass, excitation->force_count, excitation->forces, id->probes[p], &jet);
+      if (pass->problem->method.uncorrected) hdw_add_waves(pass, s, id->probes[p], &jet);
+      double defect = 0;
+      for (int i = 0; i < 3; i++) defect = hypot(defect, knob("S_SAFE", 3) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
+      errors[s] = (hdw_sizes){fmax(errors[s].motion, defect), fmax(errors[s].potentials, defect)};
+    }
+  return HDWGF_OK;
+}
+
+/* The first Chebyshev coefficient past the interpolant's, guessed from its last two, which the barycentric weights give. */
+static double density_tail(const hdw_patch *patch, const double complex *density) {
+  const int d = patch->dimension, order = hdw_patch_order(patch), lines = d * hdw_patch_size(patch) / order;
+  double tail = 0;
+  for (int axis = 0; axis < d - 1; axis++)
+    for (int line = 0; line < lines; line++) {
+      const int stride = axis ? order : 1, first = axis ? line / order * order * order + line % order : line * order;
+      double complex last = 0, before_last = 0;
+      for (int n = 0; n < order; n++) {
+        last += patch->nodes->barycentric[n] * density[first + n * stride];
+        before_last += patch->nodes->barycentric[n] * patch->nodes->points[n] * density[first + n * stride];
+      }
+      tail = fmax(tail, ldexp(fmax(0.3 * cabs(last), 0.18 * cabs(before_last)), 2 - order));
+    }
+  return tail;
+}
+
+static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, int own, hdw_sizes *errors) {
+  const hdw_patch *patch = hdw_own_patch(&pass->layout, own);
+  if (patch->role == HDW_ABSORBER || hdw_boundary_of(pass, patch) == HDW_RIGID) return;
+  const double order = hdw_patch_order(patch), length = fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]);
+  double distance = INFINITY;
+  for (int w = 0; w < witnesses->count; w++) {
+    const hdw_box place = hdw_point_box(witnesses->points[w]);
+    distance = fmin(distance, hdw_box_distance(&place, &patch->box));
+  }
+  if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass)) distance = fmax(distance, hdw_rim_zone(pass));
+  const double fading = knob("T_SAFE", 1) * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
+  for (int s = 0; s < pass->sources; s++) {
+    double complex density[3 * HDW_MAX_PATCH_NODES];
+    hdw_pass_density(pass, s, own, true, density);
+    const double error = fading * density_tail(patch, density);
+    errors[s] = (hdw_sizes){fmax(errors[s].motion, error * length / order), fmax(errors[s].potentials, error)};
+  }
+}
+
+hdwgf_status hdw_check_free_boundaries(hdw_pass *pass, const hdw_witnesses *witnesses, hdw_sizes *errors) {
+  HDW_TRY(hdw_compute_motion(pass));
+  for (int own = 0; own < pass->layout.count; own++) check_tails(pass, witnesses, own, errors);
+  identity id = {0};
+  const hdwgf_status status = check_identity(pass, witnesses, &id, errors);
+  hdw_pool_free(&id.pool);
+  return status;
+}

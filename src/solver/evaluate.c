@@ -1,0 +1,190 @@
+#include "solver/evaluate.h"
+
+#include "solver/equation.h"
+
+#include <string.h>
+
+enum { MAX_STEPS = 5, JETS_IN_A_ROUND = 1 << 16 };
+
+/* A point on or just off the surface takes its field from a few samples further into the solid. That keeps clear of the
+ * jumps across the surface, and of the rounding errors by which neighbouring patches fail to meet. */
+typedef struct {
+  int count; /* of samples */
+  double step[3];
+} approach;
+
+typedef struct {
+  hdw_pool pool;
+  const hdw_pass *pass;
+  approach *approaches;
+  int64_t count, *first_sample;
+  double (*samples)[3];
+  hdw_jet *jets; /* [sample][source] */
+  hdw_cloud cloud;
+  hdw_field field;
+} evaluation;
+
+double hdw_rim_zone(const hdw_pass *pass) {
+  double radius = 0;
+  for (int f = 0; f < pass->problem->feature_count && pass->problem->ground == HDW_FREE; f++)
+    if (pass->scene.features[f].kind == HDW_CANYON) radius = fmax(radius, fmin(pass->scene.features[f].width, 2));
+  return 0.3 * sqrt(pass->scene.tolerance) * radius;
+}
+
+static approach approach_to(const hdw_pass *pass, const double x[3], uint8_t *place) {
+  const double digits = 2 - log10(pass->scene.tolerance);
+  const int count = (int)hdw_clamp(ceil(digits / 3.3), 2, MAX_STEPS);
+  const double share = pow(10, -digits / count), rim_zone = hdw_rim_zone(pass);
+  const hdw_patch_filter boundary = hdw_with_roles(HDW_BOUNDARY_ROLES);
+  const hdw_box box = hdw_point_box(x);
+  hdw_foot foot;
+  const hdw_patch *patch = hdw_surface_nearest(&pass->surface, boundary, x, fmax(share, rim_zone), &foot);
+  double direction[3] = {0}, step = 0;
+  if (patch) {
+    if (hdw_boundary_of(pass, patch) == HDW_RIGID && foot.distance < 1e-13 * (1 + hdw_norm(x))) *place = HDW_ON_RIGID_BOUNDARY;
+    step = share * fmin(1, fmin(patch->half_length[0], patch->half_length[pass->dimension - 2]));
+    if (hdw_distance_to_rim(&pass->scene, &box) < rim_zone) step = rim_zone;
+    if (foot.distance > step) step = 0;
+    hdw_surface_mean_normal(&pass->surface, boundary, &foot, direction);
+  }
+  if (step == 0 && (patch = hdw_surface_nearest(&pass->surface, hdw_with_roles(1 << HDW_GHOST), x, share, &foot))) {
+    step = share * fmin(1, hdw_patch_radius(patch));
+    if (foot.distance > step) step = 0;
+    memcpy(direction, foot.frame.normal, sizeof direction);
+    for (int i = 0; i < 3 && direction[pass->dimension - 1] > 0; i++) direction[i] = -direction[i];
+  }
+  return (approach){step > 0 ? count : 1, {-step * direction[0], -step * direction[1], -step * direction[2]}};
+}
+
+static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*points)[3], uint8_t *places) {
+  const hdw_pass *pass = e->pass;
+  HDW_NEW(&e->pool, e->approaches, count);
+  HDW_NEW(&e->pool, e->first_sample, count + 1);
+#pragma omp parallel for schedule(dynamic, 64)
+  for (int64_t p = 0; p < count; p++) {
+    if (places[p] != HDW_PROBE) places[p] = hdw_body_at(&pass->scene, &pass->surface, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
+    e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p], &places[p]) : (approach){.count = places[p] == HDW_PROBE};
+  }
+  for (int64_t p = 0; p < count; p++) e->first_sample[p + 1] = e->first_sample[p] + e->approaches[p].count;
+  e->count = e->first_sample[count];
+  HDW_NEW(&e->pool, e->samples, e->count);
+  HDW_NEW(&e->pool, e->jets, e->count * pass->sources);
+  for (int64_t p = 0; p < count; p++)
+    for (int j = 0; j < e->approaches[p].count; j++) {
+      hdw_add_scaled(points[p], j + 1, e->approaches[p].step, e->samples[e->first_sample[p] + j]);
+      if (pass->surface.ghost_count > 0) hdw_leave_plane(pass, e->samples[e->first_sample[p] + j]);
+    }
+  return HDWGF_OK;
+}
+
+/* This rank's patches and its share of the ghosts, with every source's density. */
+static hdwgf_status gather_sources(evaluation *e, const hdw_grid_settings *grid) {
+  const hdw_pass *pass = e->pass;
+  const hdw_layout *layout = &pass->layout;
+  const hdw_range ghosts = hdw_share(hdw_active_ghosts(pass), hdw_rank(pass->comm), hdw_ranks(pass->comm));
+  const int count = layout->count + (int)ghosts.count, first_ghost = pass->surface.patch_count + (int)ghosts.first;
+  int *patches;
+  HDW_NEW(&e->pool, patches, count);
+  for (int slot = 0; slot < count; slot++) patches[slot] = slot < layout->count ? layout->first + slot : first_ghost + slot - layout->count;
+  HDW_TRY(hdw_cloud_create(&e->pool, &pass->surface, count, patches, pass->sources, &e->cloud));
+#pragma omp parallel for schedule(dynamic, 4)
+  for (int slot = 0; slot < count; slot++) {
+    double complex density[3 * HDW_MAX_PATCH_NODES];
+    if (slot >= layout->count) hdw_set_ghost_density(pass, &e->cloud, slot);
+    for (int source = 0; source < pass->sources && slot < layout->count; source++) {
+      hdw_pass_density(pass, source, slot, true, density);
+      hdw_cloud_set(&e->cloud, source, slot, density);
+    }
+  }
+  return hdw_field_create(&e->cloud, pass->scene.medium, pass->plan.quadrature_accuracy, grid, &e->field);
+}
+
+typedef struct {
+  int share, *counts, *starts, *sums; /* in doubles for each rank: of samples, and of their jets */
+  double (*samples)[3];
+  hdw_jet *jets;
+} round_buffers;
+
+static hdwgf_status allocate_round(evaluation *e, round_buffers *round) {
+  const int ranks = hdw_ranks(e->pass->comm);
+  round->share = 1 + JETS_IN_A_ROUND / ranks / e->pass->sources;
+  HDW_NEW(&e->pool, round->counts, ranks);
+  HDW_NEW(&e->pool, round->starts, ranks + 1);
+  HDW_NEW(&e->pool, round->sums, ranks);
+  HDW_NEW(&e->pool, round->samples, round->share * ranks);
+  HDW_NEW(&e->pool, round->jets, (size_t)round->share * ranks * e->pass->sources);
+  return HDWGF_OK;
+}
+
+/* The densities stay where they are. Samples travel to all ranks, a round at a time, and the sums return. */
+static hdwgf_status sum_over_ranks(evaluation *e) {
+  const hdw_pass *pass = e->pass;
+  const int ranks = hdw_ranks(pass->comm), doubles = (int)(pass->sources * sizeof(hdw_jet) / sizeof(double));
+  round_buffers round;
+  HDW_TRY_ALL(pass->comm, allocate_round(e, &round));
+  for (int64_t done = 0;;) {
+    const int own = 3 * (int)(e->count - done < round.share ? e->count - done : round.share);
+    MPI_Allgather(&own, 1, MPI_INT, round.counts, 1, MPI_INT, pass->comm);
+    for (int r = 0; r < ranks; r++) {
+      round.starts[r + 1] = round.starts[r] + round.counts[r];
+      round.sums[r] = round.counts[r] / 3 * doubles;
+    }
+    const int total = round.starts[ranks] / 3;
+    if (total == 0) return HDWGF_OK;
+    MPI_Allgatherv(e->samples + done, own, MPI_DOUBLE, round.samples, round.counts, round.starts, MPI_DOUBLE, pass->comm);
+    memset(round.jets, 0, (size_t)total * pass->sources * sizeof *round.jets);
+    hdw_field_add(&e->field, total, (const double(*)[3])round.samples, round.jets);
+    MPI_Reduce_scatter(round.jets, e->jets + done * pass->sources, round.sums, MPI_DOUBLE, MPI_SUM, pass->comm);
+    done += own / 3;
+  }
+}
+
+/* phi_p is the divergence over kappa^2, which magnifies the grid's error. */
+static bool choose_grid(const evaluation *e, hdw_grid_settings *grid) {
+  const hdw_pass *pass = e->pass;
+  const double kappa = pass->scene.medium.kappa;
+  hdw_box box = pass->surface.tree.boxes[0];
+  double targets = (double)e->count;
+  for (int64_t s = 0; s < e->count; s++) hdw_box_include(&box, hdw_point_box(e->samples[s]));
+  MPI_Allreduce(MPI_IN_PLACE, box.low, 3, MPI_DOUBLE, MPI_MIN, pass->comm);
+  MPI_Allreduce(MPI_IN_PLACE, box.high, 3, MPI_DOUBLE, MPI_MAX, pass->comm);
+  MPI_Allreduce(MPI_IN_PLACE, &targets, 1, MPI_DOUBLE, MPI_SUM, pass->comm);
+  *grid = hdw_grid_settings_for(fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
+  const hdw_operator_kind wanted = pass->problem->method.operator_kind;
+  const double bytes = pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;
+  return (wanted == HDW_AUTO || wanted == HDW_FAST) &&
+         hdw_grid_pays(pass->dimension, grid, box, (double)pass->surface.node_count, targets, pass->sources, bytes);
+}
+
+static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points)[3], uint8_t *places, hdw_jet *jets) {
+  const hdw_pass *pass = e->pass;
+  hdw_grid_settings grid;
+  HDW_TRY_ALL(pass->comm, place_samples(e, count, points, places));
+  const bool uses_grid = choose_grid(e, &grid);
+  HDW_TRY_ALL(pass->comm, gather_sources(e, uses_grid ? &grid : NULL));
+  HDW_TRY(sum_over_ranks(e));
+  if (uses_grid) HDW_TRY(hdw_field_add_smooth(pass->comm, &e->field, &grid, 0, e->cloud.count, e->count, (const double(*)[3])e->samples, e->jets));
+#pragma omp parallel for schedule(static)
+  for (int64_t p = 0; p < count; p++)
+    for (int source = 0; source < pass->sources; source++) {
+      const hdw_excitation *excitation = &pass->scene.excitations[source];
+      hdw_jet *jet = &jets[p * pass->sources + source];
+      for (int j = 0; j < e->approaches[p].count; j++) {
+        hdw_jet *sample = &e->jets[(e->first_sample[p] + j) * pass->sources + source];
+        hdw_add_background(pass, source, e->samples[e->first_sample[p] + j], sample);
+        hdw_jet_add(jet, hdw_extrapolation_weight(e->approaches[p].count, j + 1), sample);
+      }
+      if (places[p] == HDW_ON_RIGID_BOUNDARY) memset(jet->u, 0, sizeof jet->u);
+      for (int f = 0; f < excitation->stated_count; f++)
+        if (hdw_distance(points[p], excitation->stated_forces[f].position) <= HDW_SAME_PLACE) hdw_jet_add(jet, NAN, jet);
+    }
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places, hdw_jet *jets) {
+  evaluation e = {.pass = pass};
+  const hdwgf_status status = evaluate(&e, count, points, places, jets);
+  hdw_pool_free(&e.field.pool);
+  hdw_pool_free(&e.pool);
+  return status;
+}

@@ -1,0 +1,158 @@
+#include "solver/plan.h"
+
+#include <stdlib.h>
+
+static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+
+static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->low[axis], box->high[axis])); }
+
+/* The window cuts off a wave of phase kappa * path, the slowest that leaves a scatterer and returns to a receiver. A
+ * Kaiser step of parameter beta does so with the error exp(-beta) once that phase spans 2 beta; an erfc step needs twice
+ * the phase, and the paper's bump about the square. */
+static double steepness_for(hdw_window_shape shape, double exponent) {
+  return shape == HDW_ERFC ? sqrt(exponent) : exponent;
+}
+
+static double phase_for(const hdw_scene *scene, double exponent) {
+  const hdw_window_shape shape = scene->problem->window.shape;
+  const double margin = scene->problem->ground == HDW_FREE ? knob("W_FREE", 1.5) : knob("W_F", 1.1);
+  return margin * (shape == HDW_KAISER ? 2 * exponent : shape == HDW_ERFC ? 4 * exponent : exponent * (2 + 0.6 * exponent));
+}
+
+static double exponent_for(double tolerance) { return fmax(3, knob("W_B", 1) - log(tolerance)); }
+
+/* Solves increasing(x) = value by bisection. */
+static double invert(double (*increasing)(const void *, double), const void *context, double value) {
+  double low = 0, high = 1;
+  while (increasing(context, high) < value && high < 1e15) high *= 2;
+  for (int step = 0; step < 50; step++) *(increasing(context, (low + high) / 2) < value ? &low : &high) = (low + high) / 2;
+  return high;
+}
+
+static double path_along_x(const void *window, double rho) { return hdw_window_path(window, 0, rho); }
+static double path_along_y(const void *window, double rho) { return hdw_window_path(window, 1, rho); }
+static double phase_of_exponent(const void *scene, double exponent) { return phase_for(scene, exponent); }
+
+static double needed_rise(const hdw_scene *scene, const hdw_window *window, int axis) {
+  const double path = phase_for(scene, exponent_for(scene->tolerance)) / scene->medium.kappa;
+  return invert(axis ? path_along_y : path_along_x, window, path);
+}
+
+/* The flat zone holds the scatterers and the receivers, and the rise is as long as the tolerance needs. */
+static hdw_window automatic_window(const hdw_scene *scene) {
+  const int up = hdw_vertical(scene);
+  const bool scatters = scene->scatterers.low[0] <= scene->scatterers.high[0] || scene->problem->method.uncorrected;
+  const double top = fmax(0, scene->scatterers.high[up]);
+  hdw_window window = {.shape = scene->problem->window.shape, .axes = up,
+                       .heights = {top, scatters ? fmax(top, scene->receivers.high[up]) : 0}};
+  for (int axis = 0; axis < up; axis++) {
+    window.flat[axis] = fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0);
+    window.inset[axis] = window.flat[axis] - extent(&scene->scatterers, axis);
+    window.edge[axis] = window.flat[axis] + needed_rise(scene, &window, axis);
+  }
+  for (const hdw_feature *f = scene->features; f < scene->features + scene->problem->feature_count; f++)
+    for (int axis = 0; axis < up && f->kind == HDW_CANYON; axis++) /* room for the rectangle that it is set in */
+      window.edge[axis] = fmax(window.edge[axis], fabs(f->center[axis]) + 1.8 * f->width);
+  return window;
+}
+
+static hdwgf_status set_by_hand(const hdw_scene *scene, hdw_window *window) {
+  const hdw_window_settings *settings = &scene->problem->window;
+  const double share = settings->flat > 0 ? settings->flat : window->shape == HDW_BUMP ? 0.7 : 0;
+  for (int axis = 0; axis < window->axes; axis++) {
+    double *flat = &window->flat[axis], *edge = &window->edge[axis];
+    if (settings->half_width > 0)
+      *edge = scene->wavenumber * settings->half_width;
+    else if (share > 0)
+      *edge = fmax((*edge - *flat) / (1 - share), *flat / share);
+    *flat = share > 0 ? share * *edge : fmin(*flat, fmax(extent(&scene->scatterers, axis), 0.5 * *edge));
+    if (*flat >= *edge) *flat = 0.5 * *edge;
+    window->inset[axis] = fmax(0, *flat - extent(&scene->scatterers, axis));
+    for (const hdw_feature *f = scene->features; f < scene->features + scene->problem->feature_count; f++)
+      if (fabs(f->center[axis]) + 1.8 * f->width > *edge * (1 + 1e-12))
+        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: lies at the window's edge or past it; raise window.half_width", f->origin);
+  }
+  return HDWGF_OK;
+}
+
+static void set_steepness(const hdw_scene *scene, hdw_plan *plan) {
+  hdw_window *window = &plan->window;
+  double path = INFINITY;
+  for (int axis = 0; axis < window->axes; axis++)
+    path = fmin(path, hdw_window_path(window, axis, window->edge[axis] - window->flat[axis]));
+  const double exponent = invert(phase_of_exponent, scene, scene->medium.kappa * path);
+  const double given = scene->problem->window.steepness;
+  window->steepness = given > 0 ? given : steepness_for(window->shape, hdw_clamp(exponent, 1, 36));
+  plan->window_error = exp(exponent_for(1e-9) + log(1e-9) - exponent);
+  if (window->shape == HDW_BUMP) window->heights[0] = window->heights[1] = 0; /* as in the paper */
+}
+
+static hdw_resolution resolution_for(const hdw_scene *scene) {
+  const hdw_problem *problem = scene->problem;
+  const double tolerance = scene->tolerance, digits = -log10(tolerance);
+  const bool is_3d = problem->dimension == 3;
+  hdw_resolution resolution = {
+      .family = problem->mesh.nodes,
+      .far_accuracy = knob("R_FAR", 1) * pow(tolerance, knob("R_POW", 0.7)),
+      .near_accuracy = knob("R_NEAR", 0.2) * tolerance,
+      .rule_accuracy = 0.3 * tolerance,
+      .fit_accuracy = hdw_clamp(1e-5 * tolerance, 1e-16, 1e-9),
+      .wavenumber = problem->ground == HDW_FREE ? hdw_rayleigh_wavenumber(scene->medium.kappa) : 1,
+      .min_order = (int)(2.5 + 0.6 * digits),
+      .max_order = (int)fmin(HDW_MAX_ORDER, is_3d ? 10.5 + 1.2 * digits : 15 + digits),
+      .fixed_order = problem->mesh.order,
+      .rim_size = knob("R_RIM", 1) * pow(tolerance, knob("R_RIMPOW", 1)),
+      .lattice = {.negligible_window = 0.03 * tolerance, .negligible_height = 0.01 * tolerance}};
+  for (int o = 0; o < problem->obstacle_count; o++)
+    if (problem->obstacles[o].boundary == HDW_FREE) resolution.wavenumber = hdw_rayleigh_wavenumber(scene->medium.kappa);
+  return resolution;
+}
+
+/* The longest side that the usual order resolves far from the receivers, and that the highest resolves beside them. */
+static double longest_side(const hdw_scene *scene, const hdw_resolution *resolution) {
+  const int usual = resolution->fixed_order ? resolution->fixed_order : (int)knob("R_ORDER", resolution->max_order - 4);
+  if (scene->problem->mesh.patch_size > 0) return scene->wavenumber * scene->problem->mesh.patch_size;
+  double half = HDW_MAX_ORDER;
+  while (half > 0.5 && (hdw_order_for_waves(resolution, half, resolution->far_accuracy) > (usual > resolution->min_order ? usual : resolution->min_order) ||
+                        hdw_order_for_waves(resolution, half, resolution->near_accuracy) > resolution->max_order))
+    half *= 0.98;
+  return 2 * half;
+}
+
+/* Whole cells fill the window. An automatic one grows to them, which costs nothing. */
+static void fit_lattice(hdw_plan *plan) {
+  hdw_window *window = &plan->window;
+  hdw_lattice *lattice = &plan->resolution.lattice;
+  const double rise = window->edge[0] - window->flat[0];
+  const double longest = fmin(plan->resolution.longest_side, window->shape == HDW_BUMP ? rise / 2 : rise / 1.5);
+  lattice->cells[1] = 1;
+  for (int axis = 0; axis < window->axes; axis++) {
+    lattice->cells[axis] = (int)ceil(2 * window->edge[axis] / longest - 1e-9);
+    lattice->cell_side = fmax(lattice->cell_side, 2 * window->edge[axis] / lattice->cells[axis]);
+  }
+  for (int axis = 0; axis < window->axes; axis++) window->edge[axis] = lattice->cells[axis] * lattice->cell_side / 2;
+}
+
+static hdwgf_status refuse_huge_window(const hdw_plan *plan) {
+  double cells = 1;
+  for (int axis = 0; axis < plan->window.axes; axis++) cells *= 2 * plan->window.edge[axis] / plan->resolution.longest_side;
+  if (cells < 2e7) return HDWGF_OK;
+  return HDW_FAIL(HDWGF_BAD_INPUT, "the window would be %.3g shear wavelengths wide, with %.3g patches: check the units of "
+                  "the frequency, the material and the positions", fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, cells);
+}
+
+hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
+  const hdw_window_settings *settings = &scene->problem->window;
+  const double tolerance = scene->tolerance;
+  *plan = (hdw_plan){.window = automatic_window(scene),
+                     .resolution = resolution_for(scene),
+                     .quadrature_accuracy = fmax(1e-14, knob("Q_ACC", 0.03) * tolerance),
+                     .grid_accuracy = fmax(1e-12, knob("G_ACC", 0.1) * tolerance),
+                     .gmres_tolerance = fmax(2e-14, knob("K_ACC", 0.1) * tolerance)};
+  if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP) HDW_TRY(set_by_hand(scene, &plan->window));
+  plan->resolution.longest_side = longest_side(scene, &plan->resolution);
+  HDW_TRY(refuse_huge_window(plan));
+  fit_lattice(plan);
+  set_steepness(scene, plan);
+  return HDWGF_OK;
+}
