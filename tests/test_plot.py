@@ -67,6 +67,13 @@ def test_resampling_keeps_polynomials(family, nodes):
     assert surface.resampling(7, 5, family) @ polynomial(nodes) == pytest.approx(polynomial(np.linspace(-1, 1, 5)))
 
 
+def test_a_line_of_small_values_fills_its_panel(tmp_path):
+    path = made.write(tmp_path / "r.h5", 2, error=1e-6 - 1)
+    axes = panels(path, "--receivers line")[0]
+    assert axes.get_ylim() == pytest.approx((0, np.nanmax(axes.lines[0].get_ydata())), rel=0.1)
+    assert [patch.get_xy()[[0, 2], 0] for patch in axes.patches] == [pytest.approx([-0.5, 0.5])]
+
+
 def test_a_profile_is_divided_by_the_incident_wave(files):
     x, y = panels(files[2], "--kind profile --component y")[0].lines[0].get_data()
     assert y == pytest.approx(np.abs(total(np.column_stack([x, 0 * x]), 4, 0)[:, 1]) / 2)

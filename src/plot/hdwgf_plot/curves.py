@@ -2,6 +2,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from .quantity import Quantity
 from .result import Array, BadInput, Receivers, Result
@@ -27,7 +28,7 @@ def position(point: Array) -> str:
 def finish(axes: Any, xlabel: str, ylabel: str, from_zero: bool) -> None:
     axes.set(xlabel=xlabel, ylabel=ylabel)
     if from_zero:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.03 * axes.get_ylim()[1])
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
@@ -38,7 +39,8 @@ def add_curves(axes: Any, quantity: Quantity, receivers: Receivers, values: Arra
     for curve in quantity.curves(values):
         whole = {"color": "black", "linewidth": 2} if curve.names(values) and not curve.component else {}
         axes.plot(x, curve.of(values), marker="." if len(x) < 40 else None, label=curve.label, **whole)
-    axes.fill_between(x, 0, 1, where=receivers.inside, color="0.85", transform=axes.get_xaxis_transform())
+    for first, end in np.flatnonzero(np.diff(receivers.inside, prepend=False, append=False)).reshape(-1, 2):
+        axes.axvspan(x[max(first - 1, 0)], x[min(end, len(x) - 1)], color="0.85")
     axes.margins(x=0.01)
     return xlabel
 
@@ -115,3 +117,4 @@ def draw_far_field(axes: Any, result: Result, wave: str, frequency: int, source:
     axes.set_theta_zero_location("S" if depth_down else "N")
     axes.set_theta_direction(1 if depth_down else -1)
     axes.set(thetamin=-90, thetamax=90, rmin=0)
+    axes.set_rticks(MaxNLocator(4).tick_values(0, size.max() or 1)[1:])

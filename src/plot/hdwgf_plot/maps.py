@@ -48,7 +48,7 @@ def add_outline(axes: Any, quantity: Quantity, plane: list[int], points: Array) 
     if segments is None:
         normal = 3 - sum(plane)
         segments = surface.cut(normal, points[0, normal] + 1e-4 * np.ptp(points, axis=0).max())
-    axes.add_collection(LineCollection(segments[..., plane], colors="black", linewidths=1.2, capstyle="round"),
+    axes.add_collection(LineCollection(segments[..., plane], colors="black", linewidths=1.6, capstyle="round"),
                         autolim=False)
 
 
@@ -119,6 +119,7 @@ def frame_space(axes: Any, box: Array, depth_down: bool) -> None:
     axes.set_box_aspect(sides)
     for axis, side in zip((axes.xaxis, axes.yaxis, axes.zaxis), sides):
         axis.set_major_locator(MaxNLocator(max(2, round(5 * side / sides.max()))))
+        axis.labelpad = 10
     if depth_down:
         axes.invert_zaxis()
 

@@ -37,10 +37,11 @@ def natural_kind(result: Result, receivers: Receivers, options: Namespace) -> st
 
 
 def receiver_panel(kind: str, quantity: Quantity, receivers: Receivers, options: Namespace, down: bool) -> Panel:
-    name, given = receivers.name, {"quantity": quantity, "receivers": receivers}
+    name = receivers.name + (" (no point is in the solid)" if receivers.inside.all() else "")
+    given = {"quantity": quantity, "receivers": receivers}
     if kind == "slice":
         if len(receivers.spanned) < 2:
-            raise BadInput(f"{name} is not a grid with two or three axes, so it has no slice")
+            raise BadInput(f"{receivers.name} is not a grid with two or three axes, so it has no slice")
         sides = np.ptp(receivers.points, axis=0)[maps.slice_of(receivers, options.slice)[1]]
         return Panel(name, partial(maps.draw_slice, choice=options.slice, limit=options.limit, depth_down=down,
                                    **given), height=height_for(*sides))
