@@ -59,7 +59,7 @@ static void fuzz(const file *good, hdwgf_status (*read)(const char *, size_t, hd
   assert_in_range(accepted, ROUNDS / 200, ROUNDS - ROUNDS / 10);
 }
 
-/* In a binary file, each number after i, z or d takes 4, 8 or 8 bytes. A text file leaves out those marks. */
+/* In binary, the numbers in <i ...>, <z ...> and <d ...> are ints, sizes and doubles. Text has no such marks. */
 static file encode(const char *text, bool binary) {
   file f = {0};
   while (*text) {
@@ -70,10 +70,10 @@ static file encode(const char *text, bool binary) {
     for (text += 2; *text != '>';) {
       char *end = NULL;
       const double real = strtod(text, &end);
-      const int32_t narrow = (int32_t)real;
-      const int64_t wide = narrow;
-      const void *bytes = type == 'd' ? (const void *)&real : type == 'z' ? (const void *)&wide : &narrow;
-      splice(&f, f.size, 0, binary ? bytes : text, binary ? (type == 'i' ? 4 : 8) : (size_t)(end - text));
+      if (!binary) splice(&f, f.size, 0, text, (size_t)(end - text));
+      if (binary && type == 'i') splice(&f, f.size, 0, (const char *)&(int32_t){(int32_t)real}, 4);
+      if (binary && type == 'z') splice(&f, f.size, 0, (const char *)&(int64_t){(int64_t)real}, 8);
+      if (binary && type == 'd') splice(&f, f.size, 0, (const char *)&real, 8);
       text = end;
     }
     text++;
