@@ -19,7 +19,7 @@ static hdwgf_status load_case(MPI_Comm comm, const arguments *given, hdwgf_case 
   return status;
 }
 
-static void fail_if_stuck(const char *message) { exit_if_stuck(HDWGF_FAILED, message, 10); }
+static void fail_if_stuck(const char *message) { exit_if_stuck(HDWGF_FAILED, message, 5); }
 
 static hdwgf_status solve_or_check(MPI_Comm comm, bool speaks, const arguments *given) {
   const bool solving = given->command == COMMAND_SOLVE;

@@ -113,7 +113,7 @@ TEST(foolish_calls_are_refused) {
   refuses(hdwgf_case_set(document, "omega", NULL), HDWGF_BAD_INPUT, "value");
   refuses(hdwgf_check(document, 0, 0, NULL, NULL), HDWGF_BAD_INPUT, "ranks");
   assert_ok(hdwgf_case_create(&empty));
-  refuses(hdwgf_run(MPI_COMM_WORLD, empty, "never.h5", NULL), HDWGF_BAD_INPUT, "dimension");
+  refuses(hdwgf_run(MPI_COMM_WORLD, empty, "never.h5", NULL), HDWGF_BAD_INPUT, "empty");
   hdwgf_case_destroy(empty);
 }
 
