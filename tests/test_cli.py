@@ -3,6 +3,8 @@ import os
 import pty
 import re
 import resource
+import signal
+import time
 
 import pytest
 
@@ -26,7 +28,7 @@ def test_help_and_version_are_printed_once():
     (["solve", DISC, "--set", "tolerance"], "KEY=VALUE"), (["solve", DISC, "--ranks", "2"], "not an option of solve"),
     (["check", DISC, "--ranks", "0"], "whole number"), (["check", DISC, "--threads", "2.5"], "whole number"),
     (["check", DISC, "--memory", "200"], "with its unit"), (["check", DISC, "--memory", "-1GB"], "with its unit"),
-    *((["solve", DISC, "--time-limit", time], "a time") for time in ["soon", "nan", "-1", "1:2:3:4", "1-2:3", "5ms"]),
+    *((["solve", DISC, "--time-limit", text], "a time") for text in ["soon", "nan", "-1", "1:2:3:4", "1-2:3", "5ms"]),
     (["solve", "missing.yaml"], "missing.yaml"), (["check", DISC, "--set", "tolerence=1"], "tolerence"),
 ])
 def test_bad_usage(words, cause, tmp_path):
@@ -160,3 +162,29 @@ def test_a_terminal_gets_a_bar_and_a_log_none(solve):
     os.close(reader)
     assert re.search(rb"\rsolve +\[[# ]{20}\] +\d+%", shown)
     assert "\033" not in solve("disc").stderr
+
+
+@pytest.fixture
+def paused(tmp_path):
+    """A solve with the default threads, held just after it has told its layout."""
+    process = support.start("solve", DISC, "--set", "omega=[10, 11, 12]", threads=None, cwd=tmp_path)
+    process.layout = process.stderr.readline()
+    process.send_signal(signal.SIGSTOP)
+    yield process
+    support.kill(process)
+
+
+def test_each_further_thread_is_bound_to_a_core_of_its_own(paused):
+    threads = int(re.search(r"x (\d+) thread", paused.layout)[1])
+    sets = [frozenset(os.sched_getaffinity(int(task))) for task in os.listdir(f"/proc/{paused.pid}/task")]
+    narrowed = [cpus for cpus in sets if cpus < set(CPUS)]
+    paused.send_signal(signal.SIGCONT)
+    if "threads bound" not in paused.stderr.read():
+        pytest.skip("a CPU quota leaves the threads unbound")
+    assert len(narrowed) == len(set(narrowed)) == threads - 1
+
+
+def test_a_log_gets_plain_progress_lines(paused):
+    time.sleep(2.1)
+    paused.send_signal(signal.SIGCONT)
+    assert re.search(r"^\[ +\d+ s\] [a-z]+ \d+%", paused.stderr.read(), re.MULTILINE)
