@@ -1,7 +1,7 @@
 #include "quadrature/rule.h"
 
 /* Grade g is the map t = sinh(g STEP s) / sinh(g STEP) of Gauss nodes s; grade 0 is no map. Counts are even. */
-enum { GRADES = 72, COUNTS = HDW_MAX_GAUSS / 2, MAX_SPAN_POINTS = 4 * HDW_MAX_GAUSS };
+enum { GRADES = 72, COUNTS = HDW_MAX_GAUSS / 2, MAX_SPAN_POINTS = 6 * HDW_MAX_GAUSS };
 #define GRADE_STEP 0.5
 
 typedef struct hdw_graded_rule {
@@ -68,7 +68,9 @@ static void add_side(span *s, double start, double length, double scale) {
     add_graded(s, start, length, scale);
     return;
   }
-  add_graded(s, start, length / 32, scale);
+  const double inner = fabs(length) > 1e9 * scale ? copysign(sqrt(fabs(length) * scale), length) : 0;
+  if (inner != 0) add_graded(s, start, inner, scale);
+  add_graded(s, start + inner, length / 32 - inner, fmax(scale, fabs(inner)));
   add_graded(s, start + length / 32, length * (31.0 / 32), fabs(length) / 32);
 }
 

@@ -6,7 +6,7 @@
 #include "kernels/kernel.h"
 #include "surface/patch.h"
 
-enum { HDW_MAX_LINES = 640 };
+enum { HDW_MAX_LINES = 1200 };
 
 typedef struct {
   int axis; /* the parameter that varies */

@@ -1,20 +1,21 @@
 #include "solver/equation.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+/* As a share of the medium's impedance. More damping on the plane makes the window's error fall more slowly, and less
+ * costs GMRES steps. */
+#define LIGHT_DAMPING 0.25
 
 /* On a rigid boundary the equation says that B of the total field vanishes on the far side, which makes the field zero
  * there. On a free one it says that the traction vanishes on the solid's side, where the jump has the other sign. */
 hdw_trace hdw_trace_of(const hdw_pass *pass, const hdw_patch *patch) {
   const double kappa = pass->scene.medium.kappa;
-  if (patch->role == HDW_ABSORBER) return (hdw_trace){.normal_damping = knob("A_N", 1) / kappa, .tangent_damping = knob("A_T", 1)};
+  if (patch->role == HDW_ABSORBER) return (hdw_trace){.normal_damping = LIGHT_DAMPING / kappa, .tangent_damping = LIGHT_DAMPING};
   if (hdw_boundary_of(pass, patch) == HDW_FREE) return (hdw_trace){.potentials = -1, .gamma = -2};
   if (pass->problem->method.formulation == HDW_HD) return (hdw_trace){.potentials = 1};
   if (pass->problem->method.formulation == HDW_TRACTION) return hdw_traction_trace;
   /* A body much smaller than the wavelength needs more damping, or its rigid motions nearly solve the equation. */
   const double least = patch->body ? 2 / hdw_box_diagonal(&pass->scene.obstacle_boxes[patch->body - 1]) : 0;
-  const double g = patch->body ? knob("E_OBS", 1) : knob("E_GROUND", 1);
-  return (hdw_trace){1, 2 / (1 + kappa * kappa), fmax(g / kappa, least), fmax(g, least)};
+  const double share = patch->role == HDW_PLANE ? LIGHT_DAMPING : 1;
+  return (hdw_trace){1, 2 / (1 + kappa * kappa), fmax(share / kappa, least), fmax(share, least)};
 }
 
 hdwgf_status hdw_check_excitations(const hdw_scene *scene) {
@@ -89,7 +90,7 @@ void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot) {
 }
 
 void hdw_leave_plane(const hdw_pass *pass, double x[3]) {
-  const double least = 1e-3 * pass->plan.resolution.lattice.negligible_height;
+  const double least = 0.3 * pass->plan.resolution.lattice.negligible_height;
   double *height = &x[pass->dimension - 1];
   if (fabs(*height) < least) *height = *height >= 0 ? least : -least;
 }

@@ -7,19 +7,21 @@ static double knob(const char *name, double value) { return getenv(name) ? atof(
 static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->low[axis], box->high[axis])); }
 
 /* The window cuts off a wave of phase kappa * path, the slowest that leaves a scatterer and returns to a receiver. A
- * Kaiser step of parameter beta does so with the error exp(-beta) once that phase spans 2 beta; an erfc step needs twice
- * the phase, and the paper's bump about the square. */
+ * Kaiser step of parameter beta does so with an error of exp(-beta) once that phase spans about 2 beta. On rigid ground
+ * the density responds to the window, which asks for a little more. An erfc step needs twice the phase, and the paper's
+ * bump about its square. */
+static double phase_for(const hdw_scene *scene, double exponent) {
+  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? knob("W_FREE", 2.2) : 1.7 + 0.1 * exponent);
+  const hdw_window_shape shape = scene->problem->window.shape;
+  return shape == HDW_KAISER ? kaiser : shape == HDW_ERFC ? kaiser + 1.5 * exponent : exponent * (2 + 0.8 * exponent);
+}
+
 static double steepness_for(hdw_window_shape shape, double exponent) {
   return shape == HDW_ERFC ? sqrt(exponent) : exponent;
 }
 
-static double phase_for(const hdw_scene *scene, double exponent) {
-  const hdw_window_shape shape = scene->problem->window.shape;
-  const double margin = scene->problem->ground == HDW_FREE ? knob("W_FREE", 1.5) : knob("W_F", 1.1);
-  return margin * (shape == HDW_KAISER ? 2 * exponent : shape == HDW_ERFC ? 4 * exponent : exponent * (2 + 0.6 * exponent));
-}
-
-static double exponent_for(double tolerance) { return fmax(3, knob("W_B", 1) - log(tolerance)); }
+/* The wave that reaches the window is some times weaker than the field. */
+static double exponent_for(double tolerance) { return fmax(3, knob("W_B", -1) - log(tolerance)); }
 
 /* Solves increasing(x) = value by bisection. */
 static double invert(double (*increasing)(const void *, double), const void *context, double value) {
@@ -42,11 +44,11 @@ static double needed_rise(const hdw_scene *scene, const hdw_window *window, int 
 static hdw_window automatic_window(const hdw_scene *scene) {
   const int up = hdw_vertical(scene);
   const bool scatters = scene->scatterers.low[0] <= scene->scatterers.high[0] || scene->problem->method.uncorrected;
-  const double top = fmax(0, scene->scatterers.high[up]);
+  const double top = fmax(knob("W_H", 4), scene->scatterers.high[up]);
   hdw_window window = {.shape = scene->problem->window.shape, .axes = up,
                        .heights = {top, scatters ? fmax(top, scene->receivers.high[up]) : 0}};
   for (int axis = 0; axis < up; axis++) {
-    window.flat[axis] = fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0);
+    window.flat[axis] = fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0) + knob("W_M", 1);
     window.inset[axis] = window.flat[axis] - extent(&scene->scatterers, axis);
     window.edge[axis] = window.flat[axis] + needed_rise(scene, &window, axis);
   }
@@ -83,7 +85,6 @@ static void set_steepness(const hdw_scene *scene, hdw_plan *plan) {
   const double exponent = invert(phase_of_exponent, scene, scene->medium.kappa * path);
   const double given = scene->problem->window.steepness;
   window->steepness = given > 0 ? given : steepness_for(window->shape, hdw_clamp(exponent, 1, 36));
-  plan->window_error = exp(exponent_for(1e-9) + log(1e-9) - exponent);
   if (window->shape == HDW_BUMP) window->heights[0] = window->heights[1] = 0; /* as in the paper */
 }
 

@@ -6,7 +6,6 @@ typedef struct {
   hdw_window window;
   hdw_resolution resolution;
   double quadrature_accuracy, grid_accuracy, gmres_tolerance;
-  double window_error; /* what the rule behind an automatic window predicts for this one */
 } hdw_plan;
 
 /* Fails for a hand-set window that does not hold the scatterers. */

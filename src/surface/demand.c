@@ -48,29 +48,48 @@ static double body_size(const hdw_scene *scene, int body) {
   return body == 0 ? INFINITY : hdw_box_diagonal(&scene->obstacle_boxes[body - 1]);
 }
 
+typedef struct {
+  double reach, nearest;
+  double source[3]; /* the other body's point that gives `nearest` */
+} image_search;
+
 /* Across a gap d between surfaces whose curvatures add up to 1 / R, the images of a source in each other gather at the
  * distance sqrt(d^2 + 2 d R). That is the nearest singularity that another body gives the density. */
-static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach, double *nearest) {
-  enum { STEPS = 4 };
+static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_patch *patch, const double x[3], image_search *search) {
   const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
-  const int count = patch->dimension == 3 ? (STEPS + 1) * (STEPS + 1) : STEPS + 1;
   hdw_foot foot;
-  *nearest = INFINITY;
-  const double center_reach = reach + hdw_box_diagonal(&patch->box);
-  if (!hdw_surface_nearest(around->outline, others, patch->center, center_reach, &foot)) return HDWGF_OK;
-  for (int sample = 0; sample < count; sample++) {
-    const int row = sample / (STEPS + 1);
-    const double t[2] = {2.0 * (sample % (STEPS + 1)) / STEPS - 1, 2.0 * row / STEPS - 1};
-    const hdw_frame frame = hdw_patch_frame(patch, t);
-    const hdw_patch *other = hdw_surface_nearest(around->outline, others, frame.position, fmin(reach, *nearest), &foot);
-    if (!other) continue;
-    const double size = fmin(body_size(around->scene, patch->body), body_size(around->scene, other->body));
-    if (foot.distance < 1e-7 * size || (hdw_dot(foot.offset, foot.frame.normal) > 0 &&
-                                        hdw_depth_in_body(around->scene, around->outline, other->body, frame.position) > 0))
-      return refuse_contact(around->scene, patch->body, other->body, frame.position);
-    const double radius = 1 / fmax(patch->curvature + other->curvature, 2 / size);
-    *nearest = fmin(*nearest, sqrt(foot.distance * (foot.distance + 2 * radius)));
+  const hdw_patch *other = hdw_surface_nearest(around->outline, others, x, fmin(search->reach, search->nearest), &foot);
+  if (!other) return HDWGF_OK;
+  const double size = fmin(body_size(around->scene, patch->body), body_size(around->scene, other->body));
+  if (foot.distance < 1e-7 * size ||
+      (hdw_dot(foot.offset, foot.frame.normal) > 0 && hdw_depth_in_body(around->scene, around->outline, other->body, x) > 0))
+    return refuse_contact(around->scene, patch->body, other->body, x);
+  const double radius = 1 / fmax(patch->curvature + other->curvature, 2 / size);
+  const double distance = sqrt(foot.distance * (foot.distance + 2 * radius));
+  if (distance >= search->nearest) return HDWGF_OK;
+  search->nearest = distance;
+  for (int i = 0; i < 3; i++) search->source[i] = foot.frame.position[i];
+  return HDWGF_OK;
+}
+
+/* From a grid of samples, and then from the patch's point opposite the best, since a small body can hide between them. */
+static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach, double *nearest) {
+  enum { STEPS = 3 };
+  const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
+  image_search search = {reach, INFINITY, {0}};
+  hdw_foot foot;
+  const bool has_neighbour = hdw_surface_nearest(around->outline, others, patch->center, reach + hdw_box_diagonal(&patch->box), &foot);
+  for (int a = 0; a <= STEPS && has_neighbour; a++)
+    for (int b = 0; b <= (patch->dimension == 3 ? STEPS : 0); b++) {
+      const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){2.0 * a / STEPS - 1, 2.0 * b / STEPS - 1});
+      HDW_TRY(look_across_gap(around, patch, frame.position, &search));
+    }
+  for (double before = INFINITY; search.nearest < 0.97 * before;) {
+    before = search.nearest;
+    foot = hdw_patch_foot(patch, search.source);
+    HDW_TRY(look_across_gap(around, patch, foot.frame.position, &search));
   }
+  *nearest = search.nearest;
   return HDWGF_OK;
 }
 

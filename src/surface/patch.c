@@ -191,9 +191,16 @@ hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]) {
     double next[2], moved = 0;
     step_towards_foot(patch, &foot, next);
     for (int i = 0; i < patch->dimension - 1; i++) moved += fabs(next[i] - foot.parameter[i]) * patch->half_length[i];
-    if (step == 30 || moved <= 1e-3 * foot.distance + 1e-15 * hdw_patch_radius(patch)) return foot;
+    if (step == 30 || moved <= 1e-3 * foot.distance + 1e-15 * hdw_patch_radius(patch)) break;
     memcpy(foot.parameter, next, sizeof next);
   }
+  /* So close, what is left of the offset along the patch is rounding. */
+  const double height = hdw_dot(foot.offset, foot.frame.normal);
+  if (foot.distance < 1e-10 * hdw_patch_radius(patch) && fmax(fabs(foot.parameter[0]), fabs(foot.parameter[1])) < 1) {
+    hdw_add_scaled((const double[3]){0}, height, foot.frame.normal, foot.offset);
+    foot.distance = fabs(height);
+  }
+  return foot;
 }
 
 double hdw_foot_bernstein_radius(const hdw_patch *patch, const hdw_foot *foot) {
