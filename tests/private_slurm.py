@@ -74,6 +74,9 @@ def daemon(slurm, directory, *command):
         process = subprocess.Popen(command, env=slurm.env, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     try:
         yield
+    except Exception:
+        print((directory / f"{command[0]}.log").read_text())
+        raise
     finally:
         process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -89,6 +92,8 @@ def running():
         (directory / "key").touch(0o600)
         (directory / "key").write_bytes(os.urandom(128))
         (directory / "spool").mkdir()
+        # No cgroup is used, but slurmd loads a plugin anyway, and the one for version 2 needs systemd.
+        (directory / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
         (directory / "slurm.conf").write_text(CONFIGURATION.format(
             host=socket.gethostname().split(".")[0], address=own_address(), ports=free_ports(),
             user=getpass.getuser(), directory=directory))

@@ -87,11 +87,11 @@ static void review_answer(run *r, const hdw_answer *answer) {
     hdw_tell_plan(listener, r->job.problem.dimension, &answer->plan);
   for (int s = 0; s < r->job.problem.source_count; s++) {
     const hdw_source_outcome *outcome = &answer->outcomes[s];
-    hdw_tell(listener, "Source %d: %s, residual %.1e, error estimate %.1e%s", s + 1,
+    hdw_tell(listener, "Source %d: %s, residual %.1e, error estimate %.1e%s", s,
              hdw_count_phrase(outcome->iterations, "step").text, outcome->residual, outcome->error_estimate,
              outcome->converged ? "" : ", NOT CONVERGED");
     if (!outcome->converged && !*r->shortfall)
-      (void)snprintf(r->shortfall, sizeof r->shortfall, "%ssource %d did not converge", r->job.monitor.label, s + 1);
+      (void)snprintf(r->shortfall, sizeof r->shortfall, "%ssource %d did not converge", r->job.monitor.label, s);
   }
 }
 
