@@ -31,6 +31,12 @@ double hdw_feature_radius(const hdw_feature *feature, double negligible) {
   return feature->width * sqrt(log(fmax(1, fabs(feature->height) / negligible)));
 }
 
+bool hdw_has_free_boundary(const hdw_problem *problem) {
+  bool has_one = problem->ground == HDW_FREE;
+  for (int o = 0; o < problem->obstacle_count; o++) has_one |= problem->obstacles[o].boundary == HDW_FREE;
+  return has_one;
+}
+
 static void to_working_units(const hdw_scene *scene, const double point[3], double x[3]) {
   for (int i = 0; i < 3; i++) x[i] = scene->wavenumber * (point[i] - scene->center[i]);
 }
@@ -140,7 +146,8 @@ static double clearance(const hdw_scene *scene, const double x[3]) {
   const hdw_box place = hdw_point_box(x);
   double nearest = 1;
   for (int o = 0; o < scene->problem->obstacle_count; o++)
-    nearest = fmin(nearest, fmax(0.01 * scene->obstacle_boxes[o].high[hdw_vertical(scene)], hdw_box_distance(&place, &scene->obstacle_boxes[o])));
+    nearest = fmin(nearest, fmax(0.01 * scene->obstacle_boxes[o].high[hdw_vertical(scene)],
+                                 hdw_box_distance(&place, &scene->obstacle_boxes[o])));
   for (int f = 0; f < scene->problem->feature_count; f++) nearest = fmin(nearest, scene->features[f].width / 4);
   for (int s = 0; s < scene->problem->receiver_set_count; s++)
     for (int64_t i = 0; i < scene->problem->receiver_sets[s].count; i++) {
@@ -157,7 +164,8 @@ static void add_force(const hdw_scene *scene, const hdw_force *force, hdw_excita
   const int up = hdw_vertical(scene);
   const double height = force->position[up] - hdw_ground_height(scene, force->position);
   const bool may_lie_on_ground = scene->problem->ground == HDW_FREE && height > -HDW_SAME_PLACE && height < 1;
-  const double step = may_lie_on_ground ? 0.3 * pow(scene->tolerance, 1.0 / LIFTED_FORCES) * clearance(scene, force->position) : 0;
+  const double step =
+      may_lie_on_ground ? 0.3 * pow(scene->tolerance, 1.0 / LIFTED_FORCES) * clearance(scene, force->position) : 0;
   if (step == 0 || height > step / 4) {
     excitation->forces[excitation->force_count++] = *force;
     return;
@@ -193,7 +201,7 @@ static hdwgf_status excite(hdw_scene *scene, const hdw_source *source, hdw_excit
 hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, double tolerance, hdw_scene *scene) {
   const hdw_material *material = &problem->material;
   *scene = (hdw_scene){.problem = problem,
-.tolerance = tolerance,
+                       .tolerance = tolerance,
                        .medium = {problem->dimension, sqrt(material->mu / (material->lambda + 2 * material->mu))},
                        .wavenumber = omega * sqrt(material->density / material->mu)};
   HDW_NEW(&scene->pool, scene->obstacles, problem->obstacle_count);

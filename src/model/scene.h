@@ -23,7 +23,7 @@ typedef struct {
   hdw_pool pool;
   const hdw_problem *problem;
   hdw_medium medium;
-  double tolerance; /* the problem's, or a tighter one */
+  double tolerance;             /* the problem's, or a tighter one */
   double wavenumber, center[3]; /* k_s and the origin, in the user's units */
   hdw_obstacle *obstacles;
   hdw_box *obstacle_boxes;
@@ -41,6 +41,8 @@ void hdw_scene_user_receiver(const hdw_scene *scene, const hdw_receivers *set, i
 
 /* The same in working units. */
 void hdw_scene_receiver(const hdw_scene *scene, const hdw_receivers *set, int64_t index, double x[3]);
+
+bool hdw_has_free_boundary(const hdw_problem *problem);
 
 /* From samples, so a little too small. */
 hdw_box hdw_obstacle_box(const hdw_obstacle *obstacle, int dimension);

@@ -46,3 +46,8 @@ double hdw_window_value(const hdw_window *window, const double x[3]) {
   for (int axis = 0; axis < window->axes; axis++) value *= profile(window, axis, x[axis]);
   return value;
 }
+
+double complex hdw_window_factor(const hdw_window *window, const double x[3]) {
+  const double w = hdw_window_value(window, x);
+  return w / (w + cexp(I * window->loss_angle) * (1 - w));
+}

@@ -7,6 +7,7 @@ typedef struct {
   int axes;
   double flat[2], edge[2]; /* the profile is 1 up to `flat` and 0 from `edge` on */
   double steepness;
+  double loss_angle; /* see hdw_window_factor */
   /* The profile falls evenly in the length of the path from a scatterer to the ground and up to a receiver, since that
    * is the phase which has to be cut off smoothly. These are the two ends' heights, and how far the scatterers stay
    * inside the flat zone. With zero heights it falls evenly in x. */
@@ -14,6 +15,10 @@ typedef struct {
 } hdw_window;
 
 double hdw_window_value(const hdw_window *window, const double x[3]);
+
+/* What multiplies the density. Under the window the ground acts as an impedance 1 / w - 1, and this turns that by the
+ * loss angle: w / (w + exp(i angle) (1 - w)). The rise then absorbs the waves that run along it. */
+double complex hdw_window_factor(const hdw_window *window, const double x[3]);
 
 /* How much longer that path is at the distance rho past the flat zone than at its end. */
 double hdw_window_path(const hdw_window *window, int axis, double rho);

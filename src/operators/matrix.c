@@ -5,11 +5,15 @@ hdwgf_status hdw_petsc_status(PetscErrorCode code) {
   const char *text = NULL;
   char *detail = NULL;
   (void)PetscErrorMessage(code, &text, &detail);
-  const bool is_option = code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_SUP || code == PETSC_ERR_ARG_OUTOFRANGE;
-  return HDW_FAIL(is_option ? HDWGF_BAD_INPUT : HDWGF_FAILED, "PETSc: %s", detail && *detail ? detail : text ? text : "failed");
+  const bool is_option =
+      code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_SUP || code == PETSC_ERR_ARG_OUTOFRANGE;
+  return HDW_FAIL(is_option ? HDWGF_BAD_INPUT : HDWGF_FAILED, "PETSc: %s",
+                  detail && *detail ? detail
+                  : text            ? text
+                                    : "failed");
 }
 
-static hdwgf_status scale_unknowns(hdw_matrix *matrix, const hdw_layout *layout, const double *window) {
+static hdwgf_status scale_unknowns(hdw_matrix *matrix, const hdw_layout *layout, const double complex *window) {
   const int d = layout->surface->dimension;
   HDW_NEW(&matrix->pool, matrix->scale, hdw_own_unknowns(layout));
   HDW_NEW(&matrix->pool, matrix->windowed, hdw_own_unknowns(layout));
@@ -62,7 +66,8 @@ static void scale_entries(hdw_matrix *matrix, double complex *entries) {
     for (int k = 0; k < d * size; k++) {
       const size_t node = cloud->offsets[slot] + k % size;
       const int64_t column = d * hdw_cloud_patch(cloud, slot)->first_node + k;
-      const double factor = -cloud->strengths[node] / cloud->weights[node];
+      const double complex factor =
+          -CMPLX(cloud->strengths[node], cloud->strengths[cloud->stride + node]) / cloud->weights[node];
       for (int64_t i = 0; i < rows; i++) entries[column * rows + i] *= factor * matrix->scale[i];
       if (column >= first_row && column < first_row + rows) entries[column * rows + column - first_row] += 0.5;
     }
@@ -85,8 +90,9 @@ static hdwgf_status create_dense(hdw_matrix *matrix, const hdw_layout *layout, P
   return hdw_petsc_status(MatAssemblyEnd(matrix->mat, MAT_FINAL_ASSEMBLY));
 }
 
-hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces, const double *window,
-                               hdw_operator_kind kind, hdw_layer_settings settings, hdw_matrix *matrix) {
+hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
+                               const double complex *window, hdw_operator_kind kind, hdw_layer_settings settings,
+                               hdw_matrix *matrix) {
   const int64_t unknowns = layout->surface->dimension * layout->surface->node_count;
   *matrix = (hdw_matrix){0};
   if (unknowns > PETSC_MAX_INT)
@@ -96,7 +102,8 @@ hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, cons
   HDW_TRY_ALL(layout->comm, scale_unknowns(matrix, layout, window));
   HDW_TRY(hdw_layer_create(layout, medium, traces, &settings, &matrix->layer));
   const PetscInt rows = (PetscInt)hdw_own_unknowns(layout);
-  return kind == HDW_DENSE ? create_dense(matrix, layout, rows, (PetscInt)unknowns) : create_shell(matrix, layout->comm, rows);
+  return kind == HDW_DENSE ? create_dense(matrix, layout, rows, (PetscInt)unknowns)
+                           : create_shell(matrix, layout->comm, rows);
 }
 
 void hdw_matrix_destroy(hdw_matrix *matrix) {

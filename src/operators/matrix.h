@@ -14,14 +14,15 @@ typedef struct {
   hdw_pool pool;
   hdw_layer layer;
   Mat mat;
-  double *scale;           /* of each of this rank's unknowns */
-  double *windowed;        /* w / scale */
-  double complex *density; /* scratch */
+  double *scale;            /* of each of this rank's unknowns */
+  double complex *windowed; /* w / scale */
+  double complex *density;  /* scratch */
 } hdw_matrix;
 
 /* Collective. `window` has w at each of this rank's nodes. The matrix must not be moved, and is to be destroyed after a
  * failure too. */
-hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces, const double *window,
-                               hdw_operator_kind kind, hdw_layer_settings settings, hdw_matrix *matrix);
+hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
+                               const double complex *window, hdw_operator_kind kind, hdw_layer_settings settings,
+                               hdw_matrix *matrix);
 
 void hdw_matrix_destroy(hdw_matrix *matrix);

@@ -4,19 +4,16 @@
 #include "model/window.h"
 #include "surface/nodes.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
-
+/* Fitted to the measured error of u and its gradient, for a rough and for a wavelike density. The smoothed kernel's
+ * band ends at 2.5 radians a cell, and the grid has just enough points a wavelength for the window. */
 hdw_grid_settings hdw_grid_settings_for(double accuracy, double refinement) {
   const double digits = -log10(accuracy);
-  hdw_grid_settings settings = {.beta = knob("G_BETA", 3 + 2.4 * digits),
-                                .support = (int)knob("G_P", fmin(HDW_MAX_SUPPORT, ceil(1.3 + 1.05 * digits))),
-                                .blend = (int)knob("G_BLEND", ceil(2.2 * digits))};
-  settings.spacing = 2 * M_PI / (refinement * knob("G_N", 3.4 + 0.24 * digits));
-  settings.cutoff = settings.spacing * settings.beta / knob("G_BAND", 2.5);
-  settings.shape = knob("G_SHAPE", 0.73) * M_PI * settings.support;
+  hdw_grid_settings settings = {.spacing = 2 * M_PI / (refinement * (3.1 + 0.2 * digits)),
+                                .beta = 2.2 + 2.55 * digits,
+                                .support = (int)fmin(HDW_MAX_SUPPORT, ceil(0.8 + 1.19 * digits)),
+                                .blend = (int)ceil(3 * digits)};
+  settings.cutoff = settings.spacing * settings.beta / 2.5;
+  settings.shape = 0.725 * M_PI * settings.support;
   return settings;
 }
 
@@ -29,7 +26,8 @@ static double window(const hdw_grid_settings *settings, double x) {
 double hdw_stencil_transform(const hdw_grid_settings *settings, double phase) {
   const double angle = phase * settings->support / 2, root = sqrt(settings->shape * settings->shape - angle * angle);
   const double sinc = angle == 0 ? 1 : sin(angle) / angle;
-  return settings->support * (sinh(root) / root - sinc) / hdw_bessel_i0_of_square(settings->shape * settings->shape / 4);
+  return settings->support * (sinh(root) / root - sinc) /
+         hdw_bessel_i0_of_square(settings->shape * settings->shape / 4);
 }
 
 void hdw_stencil_init(const hdw_grid_settings *settings, hdw_stencil *stencil) {

@@ -25,7 +25,8 @@ static void store_jet(const hdw_pass *pass, hdw_jet jet, bool has_field, int64_t
   fields->phi_p[index] = hdw_jet_phi_p(medium, &jet) / pass->scene.wavenumber;
   for (int i = 0; i < d; i++) fields->u[index * d + i] = jet.u[i];
   for (int i = 0; i < c; i++) fields->phi_s[index * c + i] = phi_s[i] / pass->scene.wavenumber;
-  for (int k = 0; k < d * d && fields->stress; k++) fields->stress[index * d * d + k] = stress_unit(pass) * hdw_jet_stress(medium, &jet, k / d, k % d);
+  for (int k = 0; k < d * d && fields->stress; k++)
+    fields->stress[index * d * d + k] = stress_unit(pass) * hdw_jet_stress(medium, &jet, k / d, k % d);
 }
 
 static hdw_jet incident_field(const hdw_pass *pass, int source, const double x[3]) {
@@ -42,8 +43,8 @@ typedef struct {
   hdw_jet *jets;
 } receiver_work;
 
-static hdwgf_status place_receivers(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool, hdw_receiver_values *values,
-                                    receiver_work *work) {
+static hdwgf_status place_receivers(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool,
+                                    hdw_receiver_values *values, receiver_work *work) {
   const hdw_range share = hdw_share(set->count, hdw_rank(pass->comm), hdw_ranks(pass->comm));
   *values = (hdw_receiver_values){.rows = {share.first, share.count, set->count}};
   HDW_NEW(pool, values->points, share.count * pass->dimension);
@@ -61,11 +62,13 @@ static hdwgf_status place_receivers(const hdw_pass *pass, const hdw_receivers *s
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_receiver_answer(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool, hdw_receiver_values *values) {
+hdwgf_status hdw_receiver_answer(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool,
+                                 hdw_receiver_values *values) {
   receiver_work work = {0};
   hdwgf_status status = hdw_agree(pass->comm, place_receivers(pass, set, pool, values, &work));
   const int64_t count = values->rows.count;
-  if (status == HDWGF_OK) status = hdw_total_field(pass, count, (const double(*)[3])work.points, values->inside, work.jets);
+  if (status == HDWGF_OK)
+    status = hdw_total_field(pass, count, (const double(*)[3])work.points, values->inside, work.jets);
 #pragma omp parallel for schedule(static)
   for (int64_t p = 0; p < (status == HDWGF_OK ? count : 0); p++) {
     values->inside[p] = values->inside[p] == HDW_OUTSIDE_SOLID;
@@ -78,10 +81,12 @@ hdwgf_status hdw_receiver_answer(const hdw_pass *pass, const hdw_receivers *set,
   return status;
 }
 
-static void store_node(const hdw_pass *pass, const hdw_node_values *node, const double normal[3], int64_t index, hdw_surface_values *values) {
+static void store_node(const hdw_pass *pass, const hdw_node_values *node, const double normal[3], int64_t index,
+                       hdw_surface_values *values) {
   const int d = pass->dimension;
   const double k = pass->scene.wavenumber;
-  const double complex *sigma = node->potentials, phi_p = sigma[0] * normal[0] + sigma[1] * normal[1] + sigma[2] * normal[2];
+  const double complex *sigma = node->potentials,
+                       phi_p = sigma[0] * normal[0] + sigma[1] * normal[1] + sigma[2] * normal[2];
   values->phi_p[index] = phi_p / k;
   if (d == 2) values->phi_s_cross_nu[index] = (sigma[0] * normal[1] - sigma[1] * normal[0]) / k;
   for (int i = 0; i < d; i++) {
@@ -102,7 +107,7 @@ static void store_patch(const hdw_pass *pass, int own, int64_t row, hdw_surface_
       values->normals[(row + n) * d + i] = nodes[n].normal[i];
     }
     values->weights[row + n] = nodes[n].weight / pow(pass->scene.wavenumber, d - 1);
-    values->window[row + n] = pass->window[first + n];
+    values->window[row + n] = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[n].position) : 1;
     values->body[row + n] = patch->body;
     values->patch[row + n] = pass->layout.first + own;
   }

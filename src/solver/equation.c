@@ -8,7 +8,8 @@
  * there. On a free one it says that the traction vanishes on the solid's side, where the jump has the other sign. */
 hdw_trace hdw_trace_of(const hdw_pass *pass, const hdw_patch *patch) {
   const double kappa = pass->scene.medium.kappa;
-  if (patch->role == HDW_ABSORBER) return (hdw_trace){.normal_damping = LIGHT_DAMPING / kappa, .tangent_damping = LIGHT_DAMPING};
+  if (patch->role == HDW_ABSORBER)
+    return (hdw_trace){.normal_damping = LIGHT_DAMPING / kappa, .tangent_damping = LIGHT_DAMPING};
   if (hdw_boundary_of(pass, patch) == HDW_FREE) return (hdw_trace){.potentials = -1, .gamma = -2};
   if (pass->problem->method.formulation == HDW_HD) return (hdw_trace){.potentials = 1};
   if (pass->problem->method.formulation == HDW_TRACTION) return hdw_traction_trace;
@@ -81,7 +82,7 @@ void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot) {
   for (int source = 0; source < pass->sources; source++) {
     double complex density[3 * HDW_MAX_PATCH_NODES], flat[3];
     for (int node = 0; node < size; node++) {
-      const double window = hdw_window_value(&pass->plan.window, nodes[node].position);
+      const double complex window = hdw_window_factor(&pass->plan.window, nodes[node].position);
       hdw_flat_density(pass, source, nodes[node].position, flat);
       for (int i = 0; i < pass->dimension; i++) density[i * size + node] = -window * flat[i];
     }
@@ -132,8 +133,9 @@ static hdwgf_status sum_ghosts(const hdw_pass *pass, ghost_sum *sum) {
   const double(*points)[3] = (const double(*)[3])sum->points;
   hdw_field_add(&sum->field, pass->layout.node_count, points, sum->jets);
   const hdw_range share = hdw_share(surface->ghost_count, hdw_rank(pass->comm), hdw_ranks(pass->comm));
-  return !grid ? HDWGF_OK : hdw_field_add_smooth(pass->comm, &sum->field, grid, (int)share.first, (int)share.count,
-                                                 pass->layout.node_count, points, sum->jets);
+  return !grid ? HDWGF_OK
+               : hdw_field_add_smooth(pass->comm, &sum->field, grid, (int)share.first, (int)share.count,
+                                      pass->layout.node_count, points, sum->jets);
 }
 
 /* On the plane the flat solution meets the boundary condition by itself. Over a ghost the two jump by sigma_flat and by

@@ -1,6 +1,6 @@
 /* Behind a rigid boundary the exact representation gives no field at all. What the computed one gives there is made by
- * the same errors as spoil the field in the solid, whether they come from the window, the mesh, the quadrature or GMRES.
- * So each witness is mirrored in the ground and in the bodies, and the field at those probes is the estimate. */
+ * the same errors as spoil the field in the solid, whether they come from the window, the mesh, the quadrature or
+ * GMRES. So each witness is mirrored in the ground and in the bodies, and the field at those probes is the estimate. */
 #include "solver/estimate.h"
 
 #include "solver/evaluate.h"
@@ -13,12 +13,12 @@
 typedef struct {
   hdw_pool pool;
   hdw_witnesses witnesses;
-  int count;           /* of points: the witnesses, then the probes */
+  int count; /* of points: the witnesses, then the probes */
   double (*points)[3];
-  hdw_sizes *factors;  /* from a probe's field to the error at its witness */
+  hdw_sizes *factors; /* from a probe's field to the error at its witness */
   uint8_t *places;
   hdw_jet *jets;
-  hdw_sizes *sizes;    /* [field, error][source] */
+  hdw_sizes *sizes; /* [field, error][source] */
 } estimate;
 
 void hdw_raise_sizes(hdw_medium medium, const hdw_jet *jet, hdw_sizes factors, hdw_sizes *sizes) {
@@ -59,7 +59,8 @@ static hdwgf_status probe_body(const hdw_pass *pass, estimate *e, int body, cons
     if (hdw_depth_in_body(&pass->scene, &pass->surface, body, probe) > 0.5 * depth) break;
   }
   const double ratio = fmin(1, depth / fmax(foot.distance, least));
-  const double spreading = body ? fmin(1, pow((size + depth) / (size + foot.distance), 0.5 * (pass->dimension - 1))) : 1;
+  const double spreading =
+      body ? fmin(1, pow((size + depth) / (size + foot.distance), 0.5 * (pass->dimension - 1))) : 1;
   return add_point(e, probe, (hdw_sizes){SAFETY * spreading, SAFETY * spreading * fmin(1, fmax(ratio, depth))});
 }
 
@@ -72,17 +73,20 @@ static hdwgf_status place_points(const hdw_pass *pass, estimate *e) {
     hdw_foot foot;
     double mirrored[3];
     const double *witness = witnesses->points[w];
-    const hdw_patch *nearest = hdw_surface_nearest(&pass->surface, hdw_with_roles(HDW_BOUNDARY_ROLES), witness, INFINITY, &foot);
+    const hdw_patch *nearest =
+        hdw_surface_nearest(&pass->surface, hdw_with_roles(HDW_BOUNDARY_ROLES), witness, INFINITY, &foot);
     hdw_mirror_witness(pass, witness, 2e-3 * (nearest ? fmin(1, hdw_patch_radius(nearest)) : 1), mirrored);
     if (pass->problem->ground == HDW_RIGID) HDW_TRY(add_point(e, mirrored, (hdw_sizes){SAFETY, SAFETY}));
     for (int body = pass->problem->feature_count == 0; body <= bodies; body++)
-      if ((nearest && body == nearest->body) || (w + body) % (1 + bodies) == 0 || w == 0) HDW_TRY(probe_body(pass, e, body, witness));
+      if ((nearest && body == nearest->body) || (w + body) % (1 + bodies) == 0 || w == 0)
+        HDW_TRY(probe_body(pass, e, body, witness));
   }
   const hdw_range share = hdw_share(e->count, hdw_rank(pass->comm), hdw_ranks(pass->comm));
   HDW_NEW(&e->pool, e->places, share.count);
   HDW_NEW(&e->pool, e->jets, share.count * pass->sources);
   HDW_NEW(&e->pool, e->sizes, 2 * pass->sources);
-  for (int64_t p = 0; p < share.count; p++) e->places[p] = share.first + p < witnesses->count ? HDW_IN_SOLID : HDW_PROBE;
+  for (int64_t p = 0; p < share.count; p++)
+    e->places[p] = share.first + p < witnesses->count ? HDW_IN_SOLID : HDW_PROBE;
   return HDWGF_OK;
 }
 
@@ -99,10 +103,13 @@ static hdwgf_status run_estimate(hdw_pass *pass, estimate *e) {
                       e->places[p] == HDW_PROBE ? &errors[s] : &fields[s]);
   if (hdw_has_free_boundary(pass->problem)) HDW_TRY(hdw_check_free_boundaries(pass, &e->witnesses, errors));
   MPI_Allreduce(MPI_IN_PLACE, e->sizes, 4 * pass->sources, MPI_DOUBLE, MPI_MAX, pass->comm);
+  /* Surface waves magnify the residual, and only the probes behind a rigid boundary see that. */
+  const double conditioning = hdw_has_free_boundary(pass->problem) ? 20 : 1;
   for (int s = 0; s < pass->sources; s++) {
     hdw_source_outcome *outcome = &pass->state.outcomes[s];
-    const double worst = fmax(relative(errors[s].motion, fields[s].motion), relative(errors[s].potentials, fields[s].potentials));
-    outcome->error_estimate = isfinite(outcome->residual) ? fmax(worst, outcome->residual) : INFINITY;
+    const double worst =
+        fmax(relative(errors[s].motion, fields[s].motion), relative(errors[s].potentials, fields[s].potentials));
+    outcome->error_estimate = isfinite(outcome->residual) ? fmax(worst, conditioning * outcome->residual) : INFINITY;
   }
   return HDWGF_OK;
 }

@@ -25,13 +25,14 @@ static hdwgf_status take_share(hdw_pass *pass) {
   HDW_NEW(&pass->pool, pass->window, layout->node_count);
   HDW_NEW(&pass->pool, pass->state.outcomes, pass->sources);
   HDW_NEW(&pass->pool, pass->state.density, pass->sources * hdw_own_unknowns(layout));
-  pass->state.rows = (hdw_rows){pass->dimension * layout->first_node, hdw_own_unknowns(layout), pass->dimension * pass->surface.node_count};
+  pass->state.rows = (hdw_rows){pass->dimension * layout->first_node, hdw_own_unknowns(layout),
+                                pass->dimension * pass->surface.node_count};
 #pragma omp parallel for schedule(static)
   for (int own = 0; own < layout->count; own++) {
     const hdw_patch *patch = hdw_own_patch(layout, own);
     pass->traces[own] = hdw_trace_of(pass, patch);
     for (int64_t node = hdw_own_node(layout, own), end = node + hdw_patch_size(patch); node < end; node++)
-      pass->window[node] = patch->body == 0 ? hdw_window_value(&pass->plan.window, layout->nodes[node].position) : 1;
+      pass->window[node] = patch->body == 0 ? hdw_window_factor(&pass->plan.window, layout->nodes[node].position) : 1;
   }
   return HDWGF_OK;
 }
@@ -50,7 +51,8 @@ void hdw_pass_destroy(hdw_pass *pass) {
   hdw_pool_free(&pass->surface.pool);
   hdw_pool_free(&pass->scene.pool);
   hdw_pool_free(&pass->pool);
-  *pass = (hdw_pass){.comm = pass->comm, .problem = pass->problem, .observer = pass->observer, .resources = pass->resources};
+  *pass = (hdw_pass){
+      .comm = pass->comm, .problem = pass->problem, .observer = pass->observer, .resources = pass->resources};
 }
 
 hdw_plan_summary hdw_pass_summary(const hdw_pass *pass) {
@@ -63,7 +65,8 @@ hdw_plan_summary hdw_pass_summary(const hdw_pass *pass) {
                               .window_steepness = window->steepness,
                               .gmres_tolerance = pass->plan.gmres_tolerance};
   for (int p = 0; p < pass->surface.patch_count; p++)
-    if (hdw_patch_order(&pass->surface.patches[p]) > summary.max_order) summary.max_order = hdw_patch_order(&pass->surface.patches[p]);
+    if (hdw_patch_order(&pass->surface.patches[p]) > summary.max_order)
+      summary.max_order = hdw_patch_order(&pass->surface.patches[p]);
   for (int axis = 0; axis < window->axes; axis++) {
     summary.window_center[axis] = pass->scene.center[axis];
     summary.window_half_width[axis] = window->edge[axis] / pass->scene.wavenumber;
@@ -72,18 +75,13 @@ hdw_plan_summary hdw_pass_summary(const hdw_pass *pass) {
   return summary;
 }
 
-bool hdw_has_free_boundary(const hdw_problem *problem) {
-  bool has_one = problem->ground == HDW_FREE;
-  for (int o = 0; o < problem->obstacle_count; o++) has_one |= problem->obstacles[o].boundary == HDW_FREE;
-  return has_one;
-}
-
 void hdw_pass_density(const hdw_pass *pass, int source, int own, bool windowed, double complex *density) {
   const int size = hdw_patch_size(hdw_own_patch(&pass->layout, own));
   const int64_t first = hdw_own_node(&pass->layout, own);
   const double complex *scaled = pass->state.density + source * pass->state.rows.count + pass->dimension * first;
   for (int node = 0; node < size; node++) {
-    const double factor = (windowed ? pass->window[first + node] : 1) / sqrt(pass->layout.nodes[first + node].weight);
+    const double complex factor =
+        (windowed ? pass->window[first + node] : 1) / sqrt(pass->layout.nodes[first + node].weight);
     for (int i = 0; i < pass->dimension; i++) density[i * size + node] = factor * scaled[i * size + node];
   }
 }
@@ -92,9 +90,12 @@ void hdw_enter_phase(const hdw_pass *pass, hdw_phase phase) {
   if (pass->observer && pass->observer->enter) pass->observer->enter(pass->observer->context, phase);
 }
 
-__attribute__((format(printf, 3, 0))) static void tell(const hdw_pass *pass, bool is_warning, const char *format, va_list arguments) {
+__attribute__((format(printf, 3, 0))) static void tell(const hdw_pass *pass, bool is_warning, const char *format,
+                                                       va_list arguments) {
   char text[HDW_MESSAGE_SIZE];
-  void (*listener)(void *, const char *) = !pass->observer ? NULL : is_warning ? pass->observer->warn : pass->observer->note;
+  void (*listener)(void *, const char *) = !pass->observer ? NULL
+                                           : is_warning    ? pass->observer->warn
+                                                           : pass->observer->note;
   (void)vsnprintf(text, sizeof text, format, arguments);
   if (listener) listener(pass->observer->context, text);
 }

@@ -22,14 +22,14 @@ typedef struct {
   hdw_radial radial;
 
   hdw_layout layout;
-  hdw_trace *traces; /* for each of this rank's patches */
-  double *window;    /* at each of its nodes */
+  hdw_trace *traces;      /* for each of this rank's patches */
+  double complex *window; /* at each of its nodes */
   hdw_matrix matrix;
   KSP ksp;
   struct hdw_solve *solving; /* while the KSP works for hdw_pass_solve */
   bool is_lent;              /* the caller holds the matrix or the KSP */
 
-  hdw_solve_state state; /* its densities are times the roots of the weights */
+  hdw_solve_state state;  /* its densities are times the roots of the weights */
   double complex *motion; /* [S][unknowns]: the total u at the nodes; NULL until it is needed */
 } hdw_pass;
 
@@ -54,8 +54,6 @@ hdw_plan_summary hdw_pass_summary(const hdw_pass *pass);
 static inline hdw_boundary hdw_boundary_of(const hdw_pass *pass, const hdw_patch *patch) {
   return patch->body == 0 ? pass->problem->ground : pass->problem->obstacles[patch->body - 1].boundary;
 }
-
-bool hdw_has_free_boundary(const hdw_problem *problem);
 
 /* The density of one source on one of this rank's patches, as [component][node], with or without the window. */
 void hdw_pass_density(const hdw_pass *pass, int source, int own, bool windowed, double complex *density);

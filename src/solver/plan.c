@@ -11,7 +11,7 @@ static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->l
  * the density responds to the window, which asks for a little more. An erfc step needs twice the phase, and the paper's
  * bump about its square. */
 static double phase_for(const hdw_scene *scene, double exponent) {
-  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? knob("W_FREE", 2.2) : 1.7 + 0.1 * exponent);
+  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? knob("W_FREE", 2.7) : 1.7 + 0.1 * exponent);
   const hdw_window_shape shape = scene->problem->window.shape;
   return shape == HDW_KAISER ? kaiser : shape == HDW_ERFC ? kaiser + 1.5 * exponent : exponent * (2 + 0.8 * exponent);
 }
@@ -21,13 +21,17 @@ static double steepness_for(hdw_window_shape shape, double exponent) {
 }
 
 /* The wave that reaches the window is some times weaker than the field. */
-static double exponent_for(double tolerance) { return fmax(3, knob("W_B", -1) - log(tolerance)); }
+static double exponent_for(const hdw_scene *scene) {
+  const double weakening = scene->medium.dimension - (scene->problem->ground == HDW_FREE ? 2 : 1.3);
+  return fmax(3, knob("W_B", 0) - log(scene->tolerance) - weakening);
+}
 
 /* Solves increasing(x) = value by bisection. */
 static double invert(double (*increasing)(const void *, double), const void *context, double value) {
   double low = 0, high = 1;
   while (increasing(context, high) < value && high < 1e15) high *= 2;
-  for (int step = 0; step < 50; step++) *(increasing(context, (low + high) / 2) < value ? &low : &high) = (low + high) / 2;
+  for (int step = 0; step < 50; step++)
+    *(increasing(context, (low + high) / 2) < value ? &low : &high) = (low + high) / 2;
   return high;
 }
 
@@ -36,7 +40,7 @@ static double path_along_y(const void *window, double rho) { return hdw_window_p
 static double phase_of_exponent(const void *scene, double exponent) { return phase_for(scene, exponent); }
 
 static double needed_rise(const hdw_scene *scene, const hdw_window *window, int axis) {
-  const double path = phase_for(scene, exponent_for(scene->tolerance)) / scene->medium.kappa;
+  const double path = phase_for(scene, exponent_for(scene)) / scene->medium.kappa;
   return invert(axis ? path_along_y : path_along_x, window, path);
 }
 
@@ -45,10 +49,13 @@ static hdw_window automatic_window(const hdw_scene *scene) {
   const int up = hdw_vertical(scene);
   const bool scatters = scene->scatterers.low[0] <= scene->scatterers.high[0] || scene->problem->method.uncorrected;
   const double top = fmax(knob("W_H", 4), scene->scatterers.high[up]);
-  hdw_window window = {.shape = scene->problem->window.shape, .axes = up,
+  hdw_window window = {.shape = scene->problem->window.shape,
+                       .axes = up,
+                       .loss_angle = scene->problem->ground == HDW_FREE ? -0.8 : 0,
                        .heights = {top, scatters ? fmax(top, scene->receivers.high[up]) : 0}};
   for (int axis = 0; axis < up; axis++) {
-    window.flat[axis] = fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0) + knob("W_M", 1);
+    window.flat[axis] =
+        fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0) + knob("W_M", 1);
     window.inset[axis] = window.flat[axis] - extent(&scene->scatterers, axis);
     window.edge[axis] = window.flat[axis] + needed_rise(scene, &window, axis);
   }
@@ -72,7 +79,8 @@ static hdwgf_status set_by_hand(const hdw_scene *scene, hdw_window *window) {
     window->inset[axis] = fmax(0, *flat - extent(&scene->scatterers, axis));
     for (const hdw_feature *f = scene->features; f < scene->features + scene->problem->feature_count; f++)
       if (fabs(f->center[axis]) + 1.8 * f->width > *edge * (1 + 1e-12))
-        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: lies at the window's edge or past it; raise window.half_width", f->origin);
+        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: lies at the window's edge or past it; raise window.half_width",
+                        f->origin);
   }
   return HDWGF_OK;
 }
@@ -98,14 +106,12 @@ static hdw_resolution resolution_for(const hdw_scene *scene) {
       .near_accuracy = knob("R_NEAR", 0.2) * tolerance,
       .rule_accuracy = 0.3 * tolerance,
       .fit_accuracy = hdw_clamp(1e-5 * tolerance, 1e-16, 1e-9),
-      .wavenumber = problem->ground == HDW_FREE ? hdw_rayleigh_wavenumber(scene->medium.kappa) : 1,
+      .wavenumber = hdw_has_free_boundary(problem) ? hdw_rayleigh_wavenumber(scene->medium.kappa) : 1,
       .min_order = (int)(2.5 + 0.6 * digits),
       .max_order = (int)fmin(HDW_MAX_ORDER, is_3d ? 10.5 + 1.2 * digits : 15 + digits),
       .fixed_order = problem->mesh.order,
       .rim_size = knob("R_RIM", 1) * pow(tolerance, knob("R_RIMPOW", 1)),
       .lattice = {.negligible_window = 0.03 * tolerance, .negligible_height = 0.01 * tolerance}};
-  for (int o = 0; o < problem->obstacle_count; o++)
-    if (problem->obstacles[o].boundary == HDW_FREE) resolution.wavenumber = hdw_rayleigh_wavenumber(scene->medium.kappa);
   return resolution;
 }
 
@@ -114,7 +120,8 @@ static double longest_side(const hdw_scene *scene, const hdw_resolution *resolut
   const int usual = resolution->fixed_order ? resolution->fixed_order : (int)knob("R_ORDER", resolution->max_order - 4);
   if (scene->problem->mesh.patch_size > 0) return scene->wavenumber * scene->problem->mesh.patch_size;
   double half = HDW_MAX_ORDER;
-  while (half > 0.5 && (hdw_order_for_waves(resolution, half, resolution->far_accuracy) > (usual > resolution->min_order ? usual : resolution->min_order) ||
+  while (half > 0.5 && (hdw_order_for_waves(resolution, half, resolution->far_accuracy) >
+                            (usual > resolution->min_order ? usual : resolution->min_order) ||
                         hdw_order_for_waves(resolution, half, resolution->near_accuracy) > resolution->max_order))
     half *= 0.98;
   return 2 * half;
@@ -136,10 +143,13 @@ static void fit_lattice(hdw_plan *plan) {
 
 static hdwgf_status refuse_huge_window(const hdw_plan *plan) {
   double cells = 1;
-  for (int axis = 0; axis < plan->window.axes; axis++) cells *= 2 * plan->window.edge[axis] / plan->resolution.longest_side;
+  for (int axis = 0; axis < plan->window.axes; axis++)
+    cells *= 2 * plan->window.edge[axis] / plan->resolution.longest_side;
   if (cells < 2e7) return HDWGF_OK;
-  return HDW_FAIL(HDWGF_BAD_INPUT, "the window would be %.3g shear wavelengths wide, with %.3g patches: check the units of "
-                  "the frequency, the material and the positions", fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, cells);
+  return HDW_FAIL(HDWGF_BAD_INPUT,
+                  "the window would be %.3g shear wavelengths wide, with %.3g patches: check the units of "
+                  "the frequency, the material and the positions",
+                  fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, cells);
 }
 
 hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
@@ -149,8 +159,10 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
                      .resolution = resolution_for(scene),
                      .quadrature_accuracy = fmax(1e-14, knob("Q_ACC", 0.03) * tolerance),
                      .grid_accuracy = fmax(1e-12, knob("G_ACC", 0.1) * tolerance),
-                     .gmres_tolerance = fmax(2e-14, knob("K_ACC", 0.1) * tolerance)};
-  if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP) HDW_TRY(set_by_hand(scene, &plan->window));
+                     .gmres_tolerance =
+                         fmax(2e-14, knob("K_ACC", hdw_has_free_boundary(scene->problem) ? 0.02 : 0.1) * tolerance)};
+  if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)
+    HDW_TRY(set_by_hand(scene, &plan->window));
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);
   HDW_TRY(refuse_huge_window(plan));
   fit_lattice(plan);
