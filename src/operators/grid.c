@@ -16,8 +16,15 @@ static int transform_length(int least) {
   return best;
 }
 
+/* Puts the plane midway in its stencil, where the errors in derivatives across it cancel by symmetry. */
+static void align_with_plane(int dimension, const hdw_grid_settings *settings, hdw_box *box) {
+  double *low = &box->low[dimension - 1];
+  *low = -settings->spacing * (ceil(-*low / settings->spacing - 0.49) + 0.49);
+}
+
 bool hdw_grid_size(int dimension, const hdw_grid_settings *settings, hdw_box box, int points[3], int padded[3]) {
   points[HDW_Y] = padded[HDW_Y] = 1;
+  align_with_plane(dimension, settings, &box);
   for (int i = 0; i < dimension; i++) {
     const int axis = i == dimension - 1 ? HDW_Z : i;
     const double cells = (box.high[i] - box.low[i]) / settings->spacing;
@@ -48,7 +55,9 @@ static hdwgf_status place_grid(hdw_grid *grid, hdw_box own) {
   MPI_Allreduce(own.high, box.high, 3, MPI_DOUBLE, MPI_MAX, grid->comm);
   if (!hdw_grid_size(grid->dimension, &grid->settings, box, grid->points, grid->padded))
     return HDW_FAIL(HDWGF_FAILED, "the scene is too large for the fast operator's grid");
-  for (int i = 0; i < 3; i++) grid->origin[i] = box.low[i] - (0.5 * grid->settings.support - 0.99) * grid->settings.spacing;
+  align_with_plane(grid->dimension, &grid->settings, &box);
+  for (int i = 0; i < 3; i++)
+    grid->origin[i] = box.low[i] - (0.5 * grid->settings.support - 0.99) * grid->settings.spacing;
   if (own.low[0] > own.high[0]) return HDWGF_OK;
   hdw_grid_reach(grid, &own, grid->low, grid->extent);
   for (int axis = 0; axis < 3; axis++) grid->extent[axis] -= grid->low[axis];
@@ -75,7 +84,8 @@ static hdwgf_status mark_pieces(hdw_grid *grid, int64_t box_count, const hdw_box
     hdw_grid_reach(grid, &boxes[b], begin, end);
     for (int z = begin[HDW_Z]; z < end[HDW_Z]; z++) {
       widen(&grid->level_begin[z], &grid->level_end[z], begin[HDW_Y], end[HDW_Y]);
-      for (hdw_piece *piece = hdw_grid_piece(grid, begin[HDW_Y], z); piece < hdw_grid_piece(grid, end[HDW_Y], z); piece++)
+      for (hdw_piece *piece = hdw_grid_piece(grid, begin[HDW_Y], z); piece < hdw_grid_piece(grid, end[HDW_Y], z);
+           piece++)
         widen(&piece->begin, &piece->end, begin[HDW_X], end[HDW_X]);
     }
   }
@@ -93,12 +103,15 @@ static void number_rows(hdw_grid *grid) {
   grid->row_count = grid->level_row[levels];
   grid->rows = hdw_share(grid->row_count, hdw_rank(grid->comm), hdw_ranks(grid->comm));
   for (int64_t p = 0; p < piece_count(grid); p++) {
-    const int y = grid->low[HDW_Y] + (int)(p % grid->extent[HDW_Y]), z = grid->low[HDW_Z] + (int)(p / grid->extent[HDW_Y]);
+    const int y = grid->low[HDW_Y] + (int)(p % grid->extent[HDW_Y]),
+              z = grid->low[HDW_Z] + (int)(p / grid->extent[HDW_Y]);
     grid->pieces[p].row = grid->level_row[z] + y - grid->level_begin[z];
   }
 }
 
-static int owner_of(const hdw_grid *grid, int64_t row, int ranks) { return (int)(((row + 1) * ranks - 1) / grid->row_count); }
+static int owner_of(const hdw_grid *grid, int64_t row, int ranks) {
+  return (int)(((row + 1) * ranks - 1) / grid->row_count);
+}
 
 /* counts[0] and counts[1] get the pieces and the points for each rank. One spare point follows each piece, for the
  * vector loops that run past a stencil's end. */
@@ -113,7 +126,9 @@ static hdwgf_status count_pieces(const hdw_grid *grid, hdw_pool *scratch, int64_
   return HDWGF_OK;
 }
 
-static double *after(const hdw_piece *piece) { return piece->values + HDW_POINT_DOUBLES * (piece->end - piece->begin + 1); }
+static double *after(const hdw_piece *piece) {
+  return piece->values + HDW_POINT_DOUBLES * (piece->end - piece->begin + 1);
+}
 
 /* The table's order is that of the rows, so each rank's pieces are consecutive. */
 static void place_pieces(hdw_grid *grid, hdw_exchange *notices) {

@@ -103,13 +103,12 @@ static hdwgf_status run_estimate(hdw_pass *pass, estimate *e) {
                       e->places[p] == HDW_PROBE ? &errors[s] : &fields[s]);
   if (hdw_has_free_boundary(pass->problem)) HDW_TRY(hdw_check_free_boundaries(pass, &e->witnesses, errors));
   MPI_Allreduce(MPI_IN_PLACE, e->sizes, 4 * pass->sources, MPI_DOUBLE, MPI_MAX, pass->comm);
-  /* Surface waves magnify the residual, and only the probes behind a rigid boundary see that. */
-  const double conditioning = hdw_has_free_boundary(pass->problem) ? 20 : 1;
   for (int s = 0; s < pass->sources; s++) {
     hdw_source_outcome *outcome = &pass->state.outcomes[s];
     const double worst =
         fmax(relative(errors[s].motion, fields[s].motion), relative(errors[s].potentials, fields[s].potentials));
-    outcome->error_estimate = isfinite(outcome->residual) ? fmax(worst, conditioning * outcome->residual) : INFINITY;
+    outcome->error_estimate =
+        isfinite(outcome->residual) ? fmax(worst, pass->plan.conditioning * outcome->residual) : INFINITY;
   }
   return HDWGF_OK;
 }

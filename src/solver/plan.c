@@ -152,15 +152,23 @@ static hdwgf_status refuse_huge_window(const hdw_plan *plan) {
                   fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, cells);
 }
 
+/* A free surface carries Rayleigh waves, which gather the operator's errors all along their way. */
+static double conditioning_of(const hdw_scene *scene, const hdw_window *window) {
+  if (!hdw_has_free_boundary(scene->problem)) return 1;
+  double way = scene->problem->ground == HDW_FREE ? fmax(window->flat[0], window->flat[1]) : 0;
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    if (scene->obstacles[o].boundary == HDW_FREE) way = fmax(way, hdw_box_diagonal(&scene->obstacle_boxes[o]) / 2);
+  return 10 + way;
+}
+
 hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
   const hdw_window_settings *settings = &scene->problem->window;
-  const double tolerance = scene->tolerance;
-  *plan = (hdw_plan){.window = automatic_window(scene),
-                     .resolution = resolution_for(scene),
-                     .quadrature_accuracy = fmax(1e-14, knob("Q_ACC", 0.03) * tolerance),
-                     .grid_accuracy = fmax(1e-12, knob("G_ACC", 0.1) * tolerance),
-                     .gmres_tolerance =
-                         fmax(2e-14, knob("K_ACC", hdw_has_free_boundary(scene->problem) ? 0.02 : 0.1) * tolerance)};
+  *plan = (hdw_plan){.window = automatic_window(scene), .resolution = resolution_for(scene)};
+  plan->conditioning = conditioning_of(scene, &plan->window);
+  const double allowance = scene->tolerance * fmin(0.1, 0.3 / plan->conditioning);
+  plan->quadrature_accuracy = fmax(1e-14, knob("Q_ACC", 0.3) * allowance);
+  plan->grid_accuracy = fmax(1e-12, knob("G_ACC", 1) * allowance);
+  plan->gmres_tolerance = fmax(2e-14, knob("K_ACC", 1) * allowance);
   if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)
     HDW_TRY(set_by_hand(scene, &plan->window));
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);

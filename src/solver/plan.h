@@ -6,6 +6,7 @@ typedef struct {
   hdw_window window;
   hdw_resolution resolution;
   double quadrature_accuracy, grid_accuracy, gmres_tolerance;
+  double conditioning; /* the answer's error over the residual, beyond what the probes of the estimate see */
 } hdw_plan;
 
 /* Fails for a hand-set window that does not hold the scatterers. */
