@@ -77,11 +77,18 @@ static void classify(const hdw_near *near, hdw_near_block *block) {
   const hdw_layout *layout = near->layout;
   const hdw_node *nodes = layout->nodes + hdw_own_node(layout, block->target);
   const bool is_self = block->source == layout->first + block->target;
-  bool is_empty = true;
-  for (int node = 0; node < hdw_patch_size(hdw_own_patch(layout, block->target)); node++) {
+  const hdw_patch *target = hdw_own_patch(layout, block->target);
+  const int size = hdw_patch_size(target);
+  bool has_singular = false;
+  for (int node = 0; node < size; node++) {
     hdw_foot foot;
     block->closeness[node] =
         is_self ? HDW_SINGULAR : hdw_closeness_to(&near->neighbours, block->source, nodes[node].position, &foot);
+    has_singular |= block->closeness[node] == HDW_SINGULAR;
+  }
+  bool is_empty = true;
+  for (int node = 0; node < size; node++) {
+    if (target->at_rim && has_singular) block->closeness[node] = HDW_SINGULAR; /* its rows are made together */
     block->row_count += hdw_near_stores(block, node);
     is_empty &= block->closeness[node] == HDW_FAR;
   }
@@ -110,7 +117,8 @@ static hdwgf_status assign_tasks(hdw_pool *scratch, const hdw_near *near, int **
 }
 
 /* A counting sort by task, which keeps the order by block. */
-static hdwgf_status make_tasks(hdw_pool *pool, hdw_pool *scratch, hdw_near *near, const candidate *candidates, int count) {
+static hdwgf_status make_tasks(hdw_pool *pool, hdw_pool *scratch, hdw_near *near, const candidate *candidates,
+                               int count) {
   int *task_of;
   near->task_count = count_tasks(near->layout);
   HDW_TRY(assign_tasks(scratch, near, &task_of));

@@ -1,4 +1,4 @@
-/* Makes and applies the weights of the near blocks. */
+/* Makes the weights of the near blocks. */
 #include "operators/near.h"
 
 #include <cblas.h>
@@ -16,7 +16,8 @@ static void add_point_rule(const hdw_near *near, const hdw_cloud *cloud, int slo
   _Alignas(64) hdw_entries entries[9];
   hdw_pairs pairs;
   for (int first = 0; first < size; first += HDW_BATCH) {
-    hdw_cloud_pairs(cloud, near->physics, part, node->position, cloud->offsets[slot] + first, cloud->offsets[slot + 1], &pairs);
+    hdw_cloud_pairs(cloud, near->physics, part, node->position, cloud->offsets[slot] + first, cloud->offsets[slot + 1],
+                    &pairs);
     near->physics->kernel->trace_entries(near->physics->radial.medium, &pairs, trace, node->normal, entries);
     for (int e = 0; e < d * d; e++)
       for (int j = 0; j < pairs.count && first + j < size; j++)
@@ -24,27 +25,87 @@ static void add_point_rule(const hdw_near *near, const hdw_cloud *cloud, int slo
   }
 }
 
-static void compute_row(const hdw_near *near, const hdw_cloud *cloud, int slot, const hdw_near_block *block, int index,
-                        hdw_integrator *integrator, double complex *row) {
-  const hdw_layout *layout = near->layout;
-  const hdw_patch *source = hdw_cloud_patch(cloud, slot);
-  const hdw_node *node = &layout->nodes[hdw_own_node(layout, block->target) + index];
-  const hdw_trace *trace = &near->traces[block->target];
-  const int size = hdw_patch_size(source), entries = source->dimension * source->dimension;
-  if (block->closeness[index] == HDW_SINGULAR) {
-    const bool is_self = block->source == layout->first + block->target;
-    const hdw_foot foot = is_self ? hdw_foot_at_node(source, index) : hdw_patch_foot(source, node->position);
-    const double complex *integrals =
-        hdw_integrate(integrator, near->physics, source, &foot, (hdw_observable){trace, node->normal});
-    for (int j = 0; j < size; j++) {
-      const double inverse_weight = 1 / cloud->weights[cloud->offsets[slot] + j];
-      for (int e = 0; e < entries; e++) row[e * size + j] = inverse_weight * integrals[e * size + j];
+typedef struct {
+  const hdw_near *near;
+  const hdw_cloud *cloud;
+  const hdw_near_block *block;
+  const hdw_patch *target, *source;
+  int slot, size, length; /* the source's slot and nodes, and the weights of one row */
+  hdw_integrator *integrator;
+} block_work;
+
+/* The integrals for the target at these parameters, whose position and normal are given. */
+static const double complex *integrate_at(const block_work *w, const double parameter[2], const double position[3],
+                                          const double normal[3]) {
+  hdw_foot foot = {.parameter = {parameter[0], parameter[1]}};
+  if (w->source == w->target)
+    foot.frame = hdw_patch_frame(w->source, parameter);
+  else
+    foot = hdw_patch_foot(w->source, position);
+  return hdw_integrate(w->integrator, w->near->physics, w->source, &foot,
+                       (hdw_observable){&w->near->traces[w->block->target], normal});
+}
+
+static const hdw_node *target_node(const block_work *w, int node) {
+  return &w->near->layout->nodes[hdw_own_node(w->near->layout, w->block->target) + node];
+}
+
+/* Turns a row of integrals, or of zeros for a target that is not singular, into weights, and stores it. */
+static void finish_row(const block_work *w, int index, double complex *row) {
+  const hdw_near *near = w->near;
+  const int node = w->block->rows[index];
+  const double *weights = w->cloud->weights + w->cloud->offsets[w->slot];
+  for (int first = 0; first < w->length; first += w->size)
+    for (int j = 0; j < w->size; j++) row[first + j] *= 1 / weights[j];
+  const hdw_kernel_part part = w->block->closeness[node] != HDW_SINGULAR ? HDW_SHORT_RANGE
+                               : near->neighbours.cutoff > 0             ? HDW_MINUS_SMOOTHED
+                                                                         : HDW_WHOLE_KERNEL;
+  add_point_rule(near, w->cloud, w->slot, part, part == HDW_WHOLE_KERNEL ? -1 : 1, target_node(w, node),
+                 &near->traces[w->block->target], row);
+  const size_t first = (size_t)index * w->length;
+  if (!near->is_single) memcpy((double complex *)w->block->weights + first, row, (size_t)w->length * sizeof *row);
+  for (int i = 0; near->is_single && i < w->length; i++)
+    ((float complex *)w->block->weights)[first + i] = (float complex)row[i];
+}
+
+static void collocate(const block_work *w, double complex *row) {
+  for (int index = 0; index < w->block->row_count; index++) {
+    const int node = w->block->rows[index];
+    double parameter[2];
+    hdw_node_parameter(w->target, node, parameter);
+    if (w->block->closeness[node] == HDW_SINGULAR)
+      memcpy(row, integrate_at(w, parameter, target_node(w, node)->position, target_node(w, node)->normal),
+             (size_t)w->length * sizeof *row);
+    else
+      memset(row, 0, (size_t)w->length * sizeof *row);
+    finish_row(w, index, row);
+  }
+}
+
+/* Collocation leaves a net force at a rim, where the density is unbounded. Projecting the equation across the rim, with
+ * a rule graded like s^3 at both ends, removes it and so squares the error. */
+static void project_across_rim(const block_work *w, double complex *rows) {
+  const int order = hdw_patch_order(w->target), lines = hdw_patch_size(w->target) / order;
+  const hdw_nodes *gauss = hdw_nodes_of(HDW_GAUSS_NODES, 5 * order / 2 + 2);
+  /* Closer to an edge than this, rounding would put the target on the neighbour. */
+  const double last =
+      1 - fmin(1e-3, 3e-14 * (hdw_norm(w->target->center) + hdw_patch_radius(w->target)) / w->target->half_length[0]);
+  for (int line = 0; line < lines; line++) {
+    memset(rows, 0, (size_t)order * w->length * sizeof *rows);
+    for (int q = 0; q < gauss->count; q++) {
+      const double s = (1 + gauss->points[q]) / 2,
+                   t[2] = {hdw_clamp(2 * s * s * s * (10 - s * (15 - 6 * s)) - 1, -last, last),
+                           lines > 1 ? w->target->nodes->points[line] : 0};
+      const hdw_frame frame = hdw_patch_frame(w->target, t);
+      const double complex *integrals = integrate_at(w, t, frame.position, frame.normal);
+      double basis[HDW_MAX_ORDER];
+      hdw_lagrange(w->target->nodes, t[0], basis);
+      for (int a = 0; a < order; a++)
+        cblas_daxpy(2 * w->length,
+                    basis[a] * 30 * pow(s * (1 - s), 2) * gauss->weights[q] / w->target->nodes->weights[a],
+                    (const double *)integrals, 1, (double *)(rows + a * w->length), 1);
     }
-    const bool has_grid = near->neighbours.cutoff > 0;
-    add_point_rule(near, cloud, slot, has_grid ? HDW_MINUS_SMOOTHED : HDW_WHOLE_KERNEL, has_grid ? 1 : -1, node, trace, row);
-  } else {
-    memset(row, 0, (size_t)entries * size * sizeof *row);
-    add_point_rule(near, cloud, slot, HDW_SHORT_RANGE, 1, node, trace, row);
+    for (int a = 0; a < order; a++) finish_row(w, a * lines + line, rows + a * w->length);
   }
 }
 
@@ -67,12 +128,12 @@ static hdwgf_status allocate_blocks(hdw_pool *pool, hdw_near *near) {
 
 static void compute_block(const hdw_near *near, const hdw_cloud *cloud, int slot, const hdw_near_block *block,
                           hdw_integrator *integrator) {
-  const size_t length = (size_t)cloud->surface->dimension * cloud->surface->dimension * source_size(near, block);
-  for (int r = 0; r < block->row_count; r++) {
-    double complex *row = near->is_single ? near->scratch[omp_get_thread_num()] : (double complex *)block->weights + r * length;
-    compute_row(near, cloud, slot, block, block->rows[r], integrator, row);
-    for (size_t i = 0; near->is_single && i < length; i++) ((float complex *)block->weights)[r * length + i] = (float complex)row[i];
-  }
+  const int d = cloud->surface->dimension, size = source_size(near, block);
+  const block_work w = {
+      near, cloud,        block,     hdw_own_patch(near->layout, block->target), hdw_cloud_patch(cloud, slot), slot,
+      size, d * d * size, integrator};
+  const bool projects = w.target->at_rim && block->closeness[0] == HDW_SINGULAR;
+  (projects ? project_across_rim : collocate)(&w, near->scratch[omp_get_thread_num()]);
 }
 
 hdwgf_status hdw_near_compute(hdw_pool *pool, hdw_near *near, const hdw_cloud *cloud, const int *slots) {
@@ -87,76 +148,4 @@ hdwgf_status hdw_near_compute(hdw_pool *pool, hdw_near *near, const hdw_cloud *c
   }
   hdw_pool_free(&scratch);
   return status;
-}
-
-/* Column `column` of the matrix that the weights multiply. */
-static void gather(const hdw_near *near, const hdw_cloud *cloud, int slot, int column, void *columns) {
-  const int d = cloud->surface->dimension, size = hdw_patch_size(hdw_cloud_patch(cloud, slot));
-  for (int i = 0; i < d; i++) {
-    const double *real = cloud->strengths + 2 * i * cloud->stride + cloud->offsets[slot], *imaginary = real + cloud->stride;
-    const int first = (column * d + i) * size;
-    if (near->is_single)
-      for (int j = 0; j < size; j++) ((float complex *)columns)[first + j] = CMPLXF(real[j], imaginary[j]);
-    else
-      for (int j = 0; j < size; j++) ((double complex *)columns)[first + j] = CMPLX(real[j], imaginary[j]);
-  }
-}
-
-/* products[column][row] = weights[row][:] . columns[column][:] */
-static void multiply(bool is_single, int rows, int length, int count, const void *weights, const void *columns, void *products) {
-  const float complex single[2] = {1, 0};
-  const double complex wide[2] = {1, 0};
-  const void *one = is_single ? (const void *)single : wide, *zero = is_single ? (const void *)(single + 1) : wide + 1;
-  if (count > 1) {
-    (is_single ? cblas_cgemm : cblas_zgemm)(CblasRowMajor, CblasNoTrans, CblasTrans, count, rows, length, one, columns,
-                                            length, weights, length, zero, products, rows);
-    return;
-  }
-  memset(products, 0, (size_t)rows * sizeof(double complex)); /* some BLAS scale what is there, and keep a NaN */
-  (is_single ? cblas_cgemv : cblas_zgemv)(CblasRowMajor, CblasNoTrans, rows, length, one, weights, length, columns, 1, one,
-                                          products, 1);
-}
-
-static void apply_stored(const hdw_near *near, const hdw_cloud *cloud, const int *slots, const hdw_near_pair *pairs,
-                         int count, double complex *result) {
-  const hdw_near_block *block = &near->blocks[pairs->block];
-  const int d = cloud->surface->dimension, rows = d * block->row_count;
-  const int size = hdw_patch_size(hdw_own_patch(near->layout, pairs->target));
-  double complex *columns = near->scratch[omp_get_thread_num()];
-  double complex *products = columns + HDW_NEAR_COLUMNS * 3 * HDW_MAX_PATCH_NODES;
-  for (int c = 0; c < count; c++) gather(near, cloud, slots[pairs[c].source], c, columns);
-  multiply(near->is_single, rows, d * source_size(near, block), count, block->weights, columns, products);
-  for (int c = 0; c < count; c++) {
-    double complex *target = result + d * hdw_own_node(near->layout, pairs[c].target);
-    for (int r = 0, k = c * rows; r < block->row_count; r++)
-      for (int i = 0; i < d; i++, k++)
-        target[i * size + block->rows[r]] += near->is_single ? ((const float complex *)products)[k] : products[k];
-  }
-}
-
-static void apply_unstored(const hdw_near *near, const hdw_cloud *cloud, int slot, const hdw_near_pair *pair,
-                           double complex *result) {
-  const hdw_near_block *block = &near->blocks[pair->block];
-  const int d = cloud->surface->dimension, size = hdw_patch_size(hdw_own_patch(near->layout, pair->target));
-  const int64_t first = hdw_own_node(near->layout, pair->target);
-  for (int node = 0; node < size; node++) {
-    if (block->closeness[node] == HDW_FAR || hdw_near_stores(block, node)) continue;
-    double complex value[3] = {0};
-    hdw_cloud_sum_trace(cloud, near->physics, HDW_SHORT_RANGE, &near->layout->nodes[first + node],
-                        &near->traces[pair->target], cloud->offsets[slot], cloud->offsets[slot + 1], value);
-    for (int i = 0; i < d; i++) result[d * first + i * size + node] += value[i];
-  }
-}
-
-void hdw_near_apply(const hdw_near *near, const hdw_cloud *cloud, const int *slots, double complex *result) {
-#pragma omp parallel for schedule(dynamic)
-  for (int task = 0; task < near->task_count; task++) {
-    const hdw_near_pair *pair = near->pairs + near->task_starts[task], *end = near->pairs + near->task_starts[task + 1];
-    for (int count = 0; pair < end; pair += count) {
-      for (count = 1; count < HDW_NEAR_COLUMNS && pair + count < end && pair[count].block == pair->block;) count++;
-      if (near->blocks[pair->block].row_count > 0) apply_stored(near, cloud, slots, pair, count, result);
-      for (int c = 0; c < count && near->neighbours.cutoff > 0; c++)
-        apply_unstored(near, cloud, slots[pair[c].source], &pair[c], result);
-    }
-  }
 }

@@ -28,8 +28,8 @@ static hdwgf_status create_ksp(hdw_pass *pass) {
 hdwgf_status hdw_pass_build(hdw_pass *pass) {
   if (pass->ksp) return HDWGF_OK;
   hdw_enter_phase(pass, HDW_PHASE_OPERATOR);
-  HDW_TRY_ALL(pass->comm, hdw_matrix_create(&pass->layout, pass->scene.medium, pass->traces, pass->window, pass->choice.kind,
-                                            pass->choice.layer, &pass->matrix));
+  HDW_TRY_ALL(pass->comm, hdw_matrix_create(&pass->layout, pass->scene.medium, pass->traces, pass->window,
+                                            pass->choice.kind, pass->choice.layer, &pass->matrix));
   return hdw_agree(pass->comm, create_ksp(pass));
 }
 
@@ -51,7 +51,8 @@ static double complex *current_density(const hdw_pass *pass) {
 static PetscErrorCode store(const hdw_pass *pass, Vec vector) {
   const PetscScalar *values;
   PetscCall(VecGetArrayRead(vector, &values));
-  if (pass->state.rows.count > 0) memcpy(current_density(pass), values, (size_t)pass->state.rows.count * sizeof *values);
+  if (pass->state.rows.count > 0)
+    memcpy(current_density(pass), values, (size_t)pass->state.rows.count * sizeof *values);
   return VecRestoreArrayRead(vector, &values);
 }
 
@@ -67,8 +68,8 @@ static void report(const solve *s, PetscInt step, double residual) {
   if (!pass->observer || !pass->observer->advance || !(s->norm > 0)) return;
   char detail[96];
   const double fraction = hdw_clamp(log(fmax(residual / s->norm, 1e-300)) / log(s->tolerance), 0, 1);
-  (void)snprintf(detail, sizeof detail, "source %d of %d, step %d, residual %.1e", pass->state.finished_sources + 1,
-                 pass->sources, (int)step, residual / s->norm);
+  (void)snprintf(detail, sizeof detail, "source %d, step %d, residual %.1e", pass->state.finished_sources, (int)step,
+                 residual / s->norm);
   pass->observer->advance(pass->observer->context, (pass->state.finished_sources + fraction) / pass->sources, detail);
 }
 
@@ -81,7 +82,8 @@ static PetscErrorCode after_step(KSP ksp, PetscInt step, PetscReal residual, voi
   const hdw_checkpointer *checkpointer = s->checkpointer;
   KSPConvergedReason reason;
   PetscCall(KSPGetConvergedReason(ksp, &reason));
-  if (reason != KSP_CONVERGED_ITERATING || s->interruption != HDWGF_OK || !checkpointer || !checkpointer->poll) return 0;
+  if (reason != KSP_CONVERGED_ITERATING || s->interruption != HDWGF_OK || !checkpointer || !checkpointer->poll)
+    return 0;
   /* Not before the first step, or a run that is stopped again and again would never advance. */
   const hdw_request request = step > 0 ? checkpointer->poll(checkpointer->context) : HDW_GO_ON;
   if (request == HDW_GO_ON) return 0;
@@ -92,7 +94,8 @@ static PetscErrorCode after_step(KSP ksp, PetscInt step, PetscReal residual, voi
   outcome->iterations += (int)step;
   if (checkpointer->save) s->interruption = checkpointer->save(checkpointer->context, &pass->state);
   outcome->iterations -= (int)step;
-  if (s->interruption == HDWGF_OK && request == HDW_SAVE_AND_STOP) s->interruption = HDW_FAIL(HDWGF_STOPPED, "stopped on request");
+  if (s->interruption == HDWGF_OK && request == HDW_SAVE_AND_STOP)
+    s->interruption = HDW_FAIL(HDWGF_STOPPED, "stopped on request");
   return s->interruption == HDWGF_OK ? 0 : KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, step);
 }
 
@@ -132,7 +135,8 @@ static PetscErrorCode solve_source(solve *s) {
   if (!resumes && pass->sources > 2) PetscCall(recycle_solutions(pass)); /* it would overwrite a saved iterate */
   PetscCall(KSPSolve(pass->ksp, s->right_side, s->solution));
   if (resumes) PetscCall(KSPSetInitialGuessNonzero(pass->ksp, PETSC_FALSE));
-  if (s->interruption != HDWGF_OK) return KSPSetTolerances(pass->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, s->max_steps);
+  if (s->interruption != HDWGF_OK)
+    return KSPSetTolerances(pass->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, s->max_steps);
   PetscCall(record_outcome(s, outcome));
   return store(pass, s->solution);
 }

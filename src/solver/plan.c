@@ -110,7 +110,7 @@ static hdw_resolution resolution_for(const hdw_scene *scene) {
       .min_order = (int)(2.5 + 0.6 * digits),
       .max_order = (int)fmin(HDW_MAX_ORDER, is_3d ? 10.5 + 1.2 * digits : 15 + digits),
       .fixed_order = problem->mesh.order,
-      .rim_size = knob("R_RIM", 1) * pow(tolerance, knob("R_RIMPOW", 1)),
+      .rim_size = problem->ground == HDW_FREE ? fmax(1e-10, tolerance) : pow(tolerance, 0.6),
       .lattice = {.negligible_window = 0.03 * tolerance, .negligible_height = 0.01 * tolerance}};
   return resolution;
 }

@@ -22,7 +22,8 @@ hdwgf_status hdw_forecast_solve(const hdw_problem *problem, double omega, int ra
                                 hdw_forecast *forecast) {
   hdw_pass pass = {.problem = problem, .resources = resources};
   const hdwgf_status status = hdw_pass_plan(&pass, omega, 1, ranks);
-  if (status == HDWGF_OK) *forecast = (hdw_forecast){hdw_pass_summary(&pass), pass.choice.largest_rank_bytes, pass.choice.total_bytes};
+  if (status == HDWGF_OK)
+    *forecast = (hdw_forecast){hdw_pass_summary(&pass), pass.choice.largest_rank_bytes, pass.choice.total_bytes};
   hdw_pass_destroy(&pass);
   return status;
 }
@@ -45,7 +46,8 @@ hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double
   HDW_TRY_ALL(comm, allocate_solver(created));
   hdw_solver *solver = *created;
   solver->omega = omega;
-  solver->passes[0] = solver->passes[1] = (hdw_pass){.comm = comm, .problem = problem, .observer = observer, .resources = resources};
+  solver->passes[0] = solver->passes[1] =
+      (hdw_pass){.comm = comm, .problem = problem, .observer = observer, .resources = resources};
   solver->pass = solver->passes;
   return plan_pass(solver, solver->pass, 1);
 }
@@ -60,18 +62,23 @@ static hdwgf_status check_convergence(const hdw_pass *pass) {
   for (int s = 0; s < pass->sources; s++) {
     const hdw_source_outcome *outcome = &pass->state.outcomes[s];
     if (!outcome->converged)
-      return HDW_FAIL(HDWGF_NOT_CONVERGED, "source %d did not converge: the residual is %.1e after %d steps", s + 1, outcome->residual, outcome->iterations);
+      return HDW_FAIL(HDWGF_NOT_CONVERGED, "source %d did not converge: the residual is %.1e after %d steps", s,
+                      outcome->residual, outcome->iterations);
   }
   return HDWGF_OK;
 }
 
 /* What a finer plan could not mend, or NULL. */
 static const char *fixed_cause(const hdw_problem *problem) {
-  if (problem->method.uncorrected) return "without method.correction the window's error grows towards grazing incidence";
-  if (problem->window.half_width > 0 || problem->window.steepness > 0) return "the window is set by hand; widen it, or leave it out";
-  if (problem->mesh.order > 0 || problem->mesh.patch_size > 0) return "the mesh is set by hand; refine it, or leave it out";
+  if (problem->method.uncorrected)
+    return "without method.correction the window's error grows towards grazing incidence";
+  if (problem->window.half_width > 0 || problem->window.steepness > 0)
+    return "the window is set by hand; widen it, or leave it out";
+  if (problem->mesh.order > 0 || problem->mesh.patch_size > 0)
+    return "the mesh is set by hand; refine it, or leave it out";
   if (problem->method.formulation != HDW_HD_COMBINED)
-    return "this formulation fails near an obstacle's interior resonances, so the answer is suspect; hd-combined does not";
+    return "this formulation fails near an obstacle's interior resonances, so the answer is suspect; hd-combined does "
+           "not";
   return problem->method.single_pass ? "method.refine is off" : NULL;
 }
 
@@ -79,7 +86,8 @@ static const char *fixed_cause(const hdw_problem *problem) {
 static hdwgf_status refine(hdw_solver *solver, double estimate, const char **hindrance) {
   hdw_pass *current = solver->pass, *next = solver->passes + (current == solver->passes);
   const double tolerance = current->problem->tolerance;
-  const double tightening = fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 1), FINEST_TOLERANCE / tolerance);
+  const double tightening =
+      fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 1), FINEST_TOLERANCE / tolerance);
   *hindrance = "rounding errors limit the accuracy";
   if (tightening > 0.5 * current->state.tightening) return HDWGF_OK;
   *hindrance = "a finer plan does not fit in memory";
@@ -91,7 +99,8 @@ static hdwgf_status refine(hdw_solver *solver, double estimate, const char **hin
   if (!fits_everywhere) return HDWGF_OK;
   solver->pass = next;
   *hindrance = NULL;
-  hdw_note(next, "The estimated error is %.1e: solving again with %lld unknowns", estimate, (long long)next->state.rows.total);
+  hdw_note(next, "The estimated error is %.1e: solving again with %lld unknowns", estimate,
+           (long long)next->state.rows.total);
   return HDWGF_OK;
 }
 
@@ -121,7 +130,9 @@ hdwgf_status hdw_solver_solve(hdw_solver *solver, const hdw_checkpointer *checkp
       hindrance = "finer plans no longer help; a receiver may lie at a corner, or where the field all but vanishes";
     if (!hindrance) HDW_TRY(refine(solver, estimate, &hindrance));
   }
-  if (hindrance) hdw_warn(solver->pass, "the estimated error %.1e misses the tolerance %.1e: %s", estimate, problem->tolerance, hindrance);
+  if (hindrance)
+    hdw_warn(solver->pass, "the estimated error %.1e misses the tolerance %.1e: %s", estimate, problem->tolerance,
+             hindrance);
   solver->is_solved = true;
   return check_convergence(solver->pass);
 }
@@ -156,15 +167,19 @@ static bool is_under_flat_window(const hdw_pass *pass, const hdw_receivers *poin
   for (int64_t p = 0; p < points->count; p++) {
     double x[3];
     hdw_scene_receiver(&pass->scene, points, p, x);
-    if (hdw_window_value(window, x) < 1 - pass->problem->tolerance || x[pass->dimension - 1] > 1 + 1.5 * window->heights[1]) return false;
+    if (hdw_window_value(window, x) < 1 - pass->problem->tolerance ||
+        x[pass->dimension - 1] > 1 + 1.5 * window->heights[1])
+      return false;
   }
   return true;
 }
 
-hdwgf_status hdw_solver_evaluate(hdw_solver *solver, const hdw_receivers *points, hdw_pool *pool, hdw_receiver_values *values) {
+hdwgf_status hdw_solver_evaluate(hdw_solver *solver, const hdw_receivers *points, hdw_pool *pool,
+                                 hdw_receiver_values *values) {
   HDW_TRY(require_solution(solver));
   if (!is_under_flat_window(solver->pass, points))
-    hdw_warn(solver->pass, "some points lie further out or higher than the window was made for; name them as receivers to keep the tolerance");
+    hdw_warn(solver->pass, "some points lie further out or higher than the window was made for; name them as receivers "
+                           "to keep the tolerance");
   return hdw_receiver_answer(solver->pass, points, pool, values);
 }
 

@@ -114,7 +114,8 @@ static hdwgf_status split_at_rim(mesher *m, const piece *p, int depth) {
   return refine(m, &outer, NULL, depth + 1);
 }
 
-static void count_parts(const mesher *m, const piece *p, const hdw_patch *patch, const bool unresolved[2], int parts[2]) {
+static void count_parts(const mesher *m, const piece *p, const hdw_patch *patch, const bool unresolved[2],
+                        int parts[2]) {
   for (int i = 0; i < patch->dimension - 1; i++) {
     const double side = 2 * patch->half_length[i];
     const int for_size = (int)fmin(1e4, ceil(side / m->around.resolution->longest_side - 1e-9));
@@ -141,6 +142,8 @@ static hdwgf_status refine(mesher *m, const piece *p, const hdw_patch *known, in
   if (at_rim && p->half[0] > resolution->rim_size) return split_at_rim(m, p, depth);
   if (patch.role == HDW_ABSORBER && m->around.outline && absorber_strays(m, &patch)) return HDWGF_OK;
   HDW_TRY(hdw_patch_demand(&m->around, &patch, at_rim ? -1 : rim, orders));
+  patch.at_rim =
+      rim > -2 && rim < 0 && p->half[0] <= 3 * resolution->rim_size && m->around.scene->problem->ground == HDW_FREE;
   const bool by_hand = resolution->fixed_order > 0;
   const bool unresolved[2] = {orders[0] > resolution->max_order, orders[1] > resolution->max_order};
   count_parts(m, p, &patch, unresolved, parts);
@@ -185,10 +188,11 @@ static hdwgf_status refuse_buried_forces(const hdw_scene *scene, const hdw_surfa
     for (const hdw_force *force = e->forces; force < e->forces + e->force_count; force++) {
       hdw_foot foot;
       const int body = hdw_body_at(scene, outline, force->position);
-      const hdw_patch *under = hdw_surface_nearest(outline, hdw_with_roles(HDW_BOUNDARY_ROLES), force->position, 1, &foot);
+      const hdw_patch *under =
+          hdw_surface_nearest(outline, hdw_with_roles(HDW_BOUNDARY_ROLES), force->position, 1, &foot);
       if (body != HDW_ANY_BODY)
-        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: the force lies %s%s", force->origin, body ? "inside " : "under the ground",
-                        body ? scene->obstacles[body - 1].origin : "");
+        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: the force lies %s%s", force->origin,
+                        body ? "inside " : "under the ground", body ? scene->obstacles[body - 1].origin : "");
       if (under && foot.distance < 1e-9 * hdw_patch_radius(under))
         return HDW_FAIL(HDWGF_BAD_INPUT, "%s: the force lies on %s; only free ground can bear one", force->origin,
                         under->body ? scene->obstacles[under->body - 1].origin : "the ground");

@@ -18,6 +18,7 @@ typedef struct {
   hdw_role role;
   int body;       /* 0 on the ground, 1 + i on obstacle i */
   bool is_square; /* a cell of the plane's lattice, so a translate of all others of its size */
+  bool at_rim;    /* it is the last or last but one towards a free rim, at its first parameter's -1 */
   const hdw_nodes *nodes;
   int64_t first_node;
   double orientation; /* nu = orientation * y_0 x y_1 / J; in 2D y_1 stands for minus the axis out of the plane */
@@ -71,7 +72,8 @@ hdw_frame hdw_patch_frame(const hdw_patch *patch, const double parameter[2]);
 
 hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]);
 
-/* The smallest Bernstein ellipse, over the patch's directions, on which a kernel centred at the foot's x is singular. */
+/* The smallest Bernstein ellipse, over the patch's directions, on which a kernel centred at the foot's x is singular.
+ */
 double hdw_foot_bernstein_radius(const hdw_patch *patch, const hdw_foot *foot);
 
 /* The second parameter runs fastest. */
