@@ -1,0 +1,169 @@
+/* One application of the fast operator: its time, its parts, its memory and its traffic.
+ *
+ * Usage: [mpiexec -n N] bench_application [CELLS [LIBFMM3D.so]]
+ *
+ * The scene is a square of CELLS^2 patches of 12 x 12 nodes, each 8/9 of a shear wavelength wide, under a sphere of
+ * radius 2 wavelengths. The default of 36 gives a plane 32 wavelengths square and 200,448 nodes. Given a shared library
+ * of FMM3D, it also times hfmm3d on the same points with 4 densities and gradients. */
+#include "model/analytic_shapes.h"
+#include "solver/pass.h"
+
+#include <dlfcn.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+#define ACCURACY 1e-6
+enum { REPEATS = 5 };
+
+typedef struct {
+  hdw_pool pool;
+  hdw_pass pass;
+  hdw_layer layer;
+  double complex *density, *result, *reference;
+} benchmark;
+
+static double peak_megabytes(void) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  return 1.024e-3 * (double)usage.ru_maxrss;
+}
+
+static double over_ranks(double value, MPI_Op op) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, op, MPI_COMM_WORLD);
+  return value;
+}
+
+#define REPORT(...) (hdw_rank(MPI_COMM_WORLD) == 0 ? (void)printf(__VA_ARGS__) : (void)0)
+
+/* The tolerance of a solve is ten times the accuracy of its operator. */
+static hdw_problem problem_of(int cells) {
+  static hdw_obstacle sphere = {&hdw_sphere, NULL,    {0, 0, 3}, {2, 2, 2}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+                                HDW_RIGID,   "sphere"};
+  static hdw_part wave = {.kind = HDW_P_WAVE, .amplitude = 1, .origin = "wave"};
+  static hdw_source source = {1, &wave};
+  const double side = 8.0 / 9;
+  return (hdw_problem){.dimension = 3,
+                       .material = {2, 1, 1},
+                       .tolerance = 10 * ACCURACY,
+                       .obstacle_count = 1,
+                       .obstacles = &sphere,
+                       .source_count = 1,
+                       .sources = &source,
+                       .window = {.shape = HDW_BUMP, .half_width = cells * side / 2, .flat = 0.7},
+                       .mesh = {.order = 12, .patch_size = side * (1 + 1e-6)},
+                       .method = {.operator_kind = HDW_FAST}};
+}
+
+/* A wave with some roughness, the same on any number of ranks. */
+static hdwgf_status make_density(benchmark *b) {
+  const int64_t rows = b->pass.state.rows.count;
+  HDW_NEW(&b->pool, b->density, rows);
+  HDW_NEW(&b->pool, b->result, rows);
+  HDW_NEW(&b->pool, b->reference, rows);
+  for (int own = 0; own < b->pass.layout.count; own++) {
+    const int64_t first = hdw_own_node(&b->pass.layout, own),
+                  size = hdw_patch_size(hdw_own_patch(&b->pass.layout, own));
+    for (int64_t k = 0; k < 3 * size; k++) {
+      const double *x = b->pass.layout.nodes[first + k % size].position;
+      b->density[3 * first + k] = cexp(I * hdw_norm(x)) + 0.3 * sin(1e3 * (x[0] + 2 * x[1]) + (double)k);
+    }
+  }
+  return HDWGF_OK;
+}
+
+static double time_application(benchmark *b) {
+  double best = INFINITY, parts[HDW_TIME_COUNT] = {0};
+  for (int repeat = 0; repeat < REPEATS; repeat++) {
+    for (int part = 0; part < HDW_TIME_COUNT; part++) b->layer.seconds[part] = 0;
+    MPI_Barrier(MPI_COMM_WORLD);
+    const double start = MPI_Wtime();
+    hdw_layer_apply(&b->layer, b->density, b->result);
+    const double seconds = over_ranks(MPI_Wtime() - start, MPI_MAX);
+    for (int part = 0; part < HDW_TIME_COUNT && seconds < best; part++) parts[part] = b->layer.seconds[part];
+    best = fmin(best, seconds);
+  }
+  REPORT("application_seconds %.3f\n  spread %.3f\n  convolve %.3f\n  interpolate %.3f\n  near %.3f\n", best,
+         parts[HDW_TIME_SPREAD], parts[HDW_TIME_CONVOLVE], parts[HDW_TIME_INTERPOLATE], parts[HDW_TIME_NEAR]);
+  return best;
+}
+
+static hdwgf_status report_error(benchmark *b) {
+  const hdw_layer_settings finer = {1e-3 * ACCURACY, false, true, hdw_grid_settings_for(1e-3 * ACCURACY, 1.3)};
+  hdw_layer_destroy(&b->layer);
+  HDW_TRY(hdw_layer_create(&b->pass.layout, b->pass.scene.medium, b->pass.traces, &finer, &b->layer));
+  hdw_layer_apply(&b->layer, b->density, b->reference);
+  double error = 0, norm = 0;
+  for (int64_t i = 0; i < b->pass.state.rows.count; i++) {
+    error += pow(cabs(b->result[i] - b->reference[i]), 2);
+    norm += pow(cabs(b->reference[i]), 2);
+  }
+  error = sqrt(over_ranks(error, MPI_SUM) / over_ranks(norm, MPI_SUM));
+  REPORT("relative_error %.1e (against the operator made for %.0e)\n", error, 1e-3 * ACCURACY);
+  hdw_layer_destroy(&b->layer);
+  return HDWGF_OK;
+}
+
+typedef void fmm_routine(const int64_t *densities, const double *accuracy, const double complex *wavenumber,
+                         const int64_t *count, const double *points, const double complex *charges,
+                         double complex *potentials, double complex *gradients, int64_t *status);
+
+static hdwgf_status time_fmm3d(benchmark *b, const char *path, double own_seconds) {
+  void *library = dlopen(path, RTLD_NOW);
+  fmm_routine *hfmm3d = library ? (fmm_routine *)dlsym(library, "hfmm3d_s_c_g_vec_") : NULL;
+  if (!hfmm3d) return HDW_FAIL(HDWGF_BAD_INPUT, "%s", dlerror());
+  const int64_t count = b->pass.layout.node_count, densities = 4;
+  double *points;
+  double complex *charges, *potentials, *gradients;
+  HDW_NEW(&b->pool, points, 3 * count);
+  HDW_NEW(&b->pool, charges, densities * count);
+  HDW_NEW(&b->pool, potentials, densities * count);
+  HDW_NEW(&b->pool, gradients, 3 * densities * count);
+  for (int64_t i = 0; i < 3 * count; i++) points[i] = b->pass.layout.nodes[i / 3].position[i % 3];
+  for (int64_t i = 0; i < densities * count; i++) charges[i] = b->density[i % (3 * count)];
+  int64_t status = 0;
+  const double start = MPI_Wtime();
+  hfmm3d(&densities, &(double){ACCURACY}, &(double complex){1}, &count, points, charges, potentials, gradients,
+         &status);
+  const double seconds = MPI_Wtime() - start;
+  if (status != 0) return HDW_FAIL(HDWGF_FAILED, "hfmm3d failed with code %d", (int)status);
+  REPORT("fmm3d_seconds %.1f\nratio %.1f\n", seconds, seconds / own_seconds);
+  return HDWGF_OK;
+}
+
+static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
+  const hdw_problem problem = problem_of(cells);
+  const double idle = peak_megabytes(), start = MPI_Wtime();
+  const int ranks = hdw_ranks(MPI_COMM_WORLD);
+  if (cells < 8 || (fmm3d && ranks > 1))
+    return HDW_FAIL(HDWGF_BAD_INPUT, "usage: bench_application [CELLS >= 8 [LIBFMM3D.so, on one rank]]");
+  b->pass = (hdw_pass){.comm = MPI_COMM_WORLD, .problem = &problem, .resources = {.threads = omp_get_max_threads()}};
+  HDW_TRY(hdw_pass_plan(&b->pass, 2 * M_PI, 1, ranks));
+  HDW_TRY(hdw_pass_distribute(&b->pass));
+  HDW_TRY(hdw_layer_create(&b->pass.layout, b->pass.scene.medium, b->pass.traces, &b->pass.choice.layer, &b->layer));
+  const double setup = over_ranks(MPI_Wtime() - start, MPI_MAX);
+  REPORT("nodes %lld\nranks %d\nthreads %d\nsetup_seconds %.2f\n", (long long)b->pass.surface.node_count, ranks,
+         omp_get_max_threads(), setup);
+  HDW_TRY_ALL(MPI_COMM_WORLD, make_density(b));
+  const double seconds = time_application(b);
+  const hdw_traffic traffic = hdw_layer_traffic(&b->layer);
+  const double largest[] = {over_ranks(peak_megabytes() - idle, MPI_MAX), over_ranks(1e-6 * traffic.bytes, MPI_MAX),
+                            over_ranks(traffic.messages, MPI_MAX)};
+  REPORT("rank_megabytes %.0f\nrank_sent_megabytes %.2f\nrank_messages %.0f\n", largest[0], largest[1], largest[2]);
+  if (!fmm3d) return HDWGF_OK;
+  HDW_TRY(report_error(b));
+  return time_fmm3d(b, fmm3d, seconds);
+}
+
+int main(int argc, char **argv) {
+  int level;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &level);
+  void (*set_blas_threads)(int) = (void (*)(int))dlsym(dlopen(NULL, RTLD_NOW), "openblas_set_num_threads");
+  if (set_blas_threads) set_blas_threads(1);
+  benchmark b = {0};
+  const hdwgf_status status = run(&b, argc > 1 ? (int)strtol(argv[1], NULL, 10) : 36, argc > 2 ? argv[2] : NULL);
+  if (status != HDWGF_OK) (void)fprintf(stderr, "%s\n", hdwgf_error_message());
+  MPI_Finalize();
+  return (int)status;
+}
