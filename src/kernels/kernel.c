@@ -5,7 +5,7 @@
 
 const hdw_kernel *const hdw_kernels[] = {&hdw_kernel_scalar, &hdw_kernel_portable,
 #ifdef HDW_X86_KERNELS
-                                         &hdw_kernel_avx2,   &hdw_kernel_avx512,
+                                         &hdw_kernel_avx2, &hdw_kernel_avx512,
 #endif
                                          NULL};
 

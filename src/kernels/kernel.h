@@ -12,7 +12,7 @@ enum { HDW_PADDING = 8, HDW_BATCH = 128, HDW_JET_OUTPUTS = 12 };
 static inline int hdw_padded(int count) { return (count + HDW_PADDING - 1) / HDW_PADDING * HDW_PADDING; }
 
 typedef struct {
-  _Alignas(64) double separation[3][HDW_BATCH]; /* R = x - y */
+  _Alignas(64) double separation[3][HDW_BATCH];  /* R = x - y */
   double radial[HDW_RADIAL_COUNT][2][HDW_BATCH]; /* real and imaginary parts */
   int count;
 } hdw_pairs;

@@ -206,7 +206,8 @@ static int differentiate(hdw_medium medium, double cutoff, double negligible, co
     f[HDW_A].of[n] = green[0].of[n] + h.of[n];
     /* What stands for Gp_1 is whatever gives -div u / kappa^2 for the smoothed u. */
     const long double square_h3 = n ? cutoff * cutoff * f[HDW_H3].of[n - 1] : 0;
-    f[HDW_GP1].of[n] = (f[HDW_GS1].of[n] + (medium.dimension + 2) * f[HDW_H2].of[n] + square_h3) / (medium.kappa * medium.kappa);
+    f[HDW_GP1].of[n] =
+        (f[HDW_GS1].of[n] + (medium.dimension + 2) * f[HDW_H2].of[n] + square_h3) / (medium.kappa * medium.kappa);
   }
   int most = 0;
   for (int i = 0; i < HDW_RADIAL_COUNT; i++) {
@@ -239,7 +240,8 @@ void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta) {
 
 static double centered(const hdw_radial *radial, double r) { return 2 * pow(r / radial->cutoff, 2) - 1; }
 
-void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r, double complex values[HDW_RADIAL_COUNT]) {
+void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r,
+                     double complex values[HDW_RADIAL_COUNT]) {
   memset(values, 0, HDW_RADIAL_COUNT * sizeof *values);
   if (r > 0) hdw_radial_values(radial, r, values);
   for (int i = 0; i < HDW_RADIAL_COUNT && part != HDW_WHOLE_KERNEL; i++) {

@@ -40,8 +40,8 @@ void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta);
 /* The plain formulas, for r > 0. */
 void hdw_radial_values(const hdw_radial *radial, double r, double complex values[HDW_RADIAL_COUNT]);
 
-/* The whole kernel counts as zero at r = 0. Elsewhere the short-range part, whole minus smoothed, is real, and it ends at
- * the cutoff. */
+/* The whole kernel counts as zero at r = 0. Elsewhere the short-range part, whole minus smoothed, is real, and it ends
+ * at the cutoff. */
 typedef enum { HDW_WHOLE_KERNEL, HDW_SHORT_RANGE, HDW_MINUS_SMOOTHED } hdw_kernel_part;
 
 void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r, double complex values[HDW_RADIAL_COUNT]);

@@ -5,7 +5,7 @@
 
 /* d u_i / d x_j = -(Gs_1 + h_2) sigma_i R_j - h_3 R_i R_j (R . sigma) - h_2 (delta_ij R . sigma + R_i sigma_j) */
 void hdw_add_radial_jet(int dimension, const double R[3], const double complex f[HDW_RADIAL_COUNT],
-                    const double complex sigma[3], hdw_jet *jet) {
+                        const double complex sigma[3], hdw_jet *jet) {
   const double complex along = R[0] * sigma[0] + R[1] * sigma[1] + R[2] * sigma[2];
   for (int i = 0; i < dimension; i++) {
     jet->u[i] -= f[HDW_A] * sigma[i] + f[HDW_H2] * along * R[i];
@@ -92,5 +92,5 @@ static void jet_entries(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *
 
 static bool always(void) { return true; }
 
-const hdw_kernel hdw_kernel_scalar = {"scalar",  always,  separate,      fill_radial,
-                                      sum_trace, sum_jet, trace_entries, jet_entries, NULL};
+const hdw_kernel hdw_kernel_scalar = {"scalar", always,        separate,    fill_radial, sum_trace,
+                                      sum_jet,  trace_entries, jet_entries, NULL};

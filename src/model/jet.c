@@ -20,8 +20,8 @@ void hdw_jet_trace(hdw_medium medium, const hdw_jet *jet, const hdw_trace *trace
   for (int i = 0; i < 3; i++) {
     value[i] = normal[i] * along_normal - I * trace->tangent_damping * jet->u[i];
     for (int j = 0; j < 3; j++)
-      value[i] += normal[j] * ((trace->potentials - trace->gamma) * jet->gradient[j][i] -
-                               trace->potentials * jet->gradient[i][j]);
+      value[i] += normal[j] *
+                  ((trace->potentials - trace->gamma) * jet->gradient[j][i] - trace->potentials * jet->gradient[i][j]);
   }
 }
 

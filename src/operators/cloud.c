@@ -55,7 +55,7 @@ void hdw_cloud_sum_trace(const hdw_cloud *cloud, const hdw_physics *physics, hdw
   hdw_pairs pairs;
   for (; first < end; first += HDW_BATCH) {
     hdw_cloud_pairs(cloud, physics, part, node->position, first, end, &pairs);
-    physics->kernel->sum_trace(physics->radial.medium, &pairs, trace, node->normal, hdw_cloud_strengths(cloud, 0, first),
-                               value);
+    physics->kernel->sum_trace(physics->radial.medium, &pairs, trace, node->normal,
+                               hdw_cloud_strengths(cloud, 0, first), value);
   }
 }

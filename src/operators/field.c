@@ -43,9 +43,12 @@ static void add_integrals(const target *t, int slot, const hdw_foot *foot) {
     double complex density[3 * HDW_MAX_PATCH_NODES], outputs[HDW_JET_OUTPUTS] = {0};
     for (int i = 0; i < d; i++)
       for (int j = 0; j < size; j++)
-        density[i * size + j] = CMPLX(strengths.data[2 * i * strengths.stride + j], strengths.data[(2 * i + 1) * strengths.stride + j]) / weights[j];
+        density[i * size + j] =
+            CMPLX(strengths.data[2 * i * strengths.stride + j], strengths.data[(2 * i + 1) * strengths.stride + j]) /
+            weights[j];
     const double complex one = 1;
-    cblas_zgemv(CblasRowMajor, CblasNoTrans, d + d * d, d * size, &one, integrals, d * size, density, 1, &one, outputs, 1);
+    cblas_zgemv(CblasRowMajor, CblasNoTrans, d + d * d, d * size, &one, integrals, d * size, density, 1, &one, outputs,
+                1);
     for (int i = 0; i < d; i++) {
       t->jets[set].u[i] += outputs[i];
       for (int j = 0; j < d; j++) t->jets[set].gradient[i][j] += outputs[d + i * d + j];
@@ -80,7 +83,8 @@ static void add_far_points(const target *t) {
 void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)[3], hdw_jet *jets) {
 #pragma omp parallel for schedule(dynamic, 4)
   for (int64_t p = 0; p < count; p++) {
-    target t = {field, points[p], jets + p * field->cloud->sets, field->is_singular + omp_get_thread_num() * field->cloud->count};
+    target t = {field, points[p], jets + p * field->cloud->sets,
+                field->is_singular + omp_get_thread_num() * field->cloud->count};
     hdw_box_tree_search(&field->neighbours.tree, hdw_point_box(points[p]), 0, visit_patch, &t);
     if (field->neighbours.cutoff == 0) add_far_points(&t);
   }

@@ -1,9 +1,9 @@
 /* The smoothed kernel's sum by FFT on a distributed grid.
  *
- * The grid's axes are x, y and z; in 2D it is one point thick in y. A row is a line along x, and only rows near a source
- * or a target exist. Each rank spreads its sources on its own pieces of rows. The pieces go to the rows' owners, who
- * transform along x. One transpose then gives each rank some planes of constant k_x, which it convolves along y and z
- * in cache, one at a time. So the zero padding in y and z is never stored or sent. */
+ * The grid's axes are x, y and z; in 2D it is one point thick in y. A row is a line along x, and only rows near a
+ * source or a target exist. Each rank spreads its sources on its own pieces of rows. The pieces go to the rows' owners,
+ * who transform along x. One transpose then gives each rank some planes of constant k_x, which it convolves along y and
+ * z in cache, one at a time. So the zero padding in y and z is never stored or sent. */
 #pragma once
 #include "operators/cloud.h"
 #include "operators/exchange.h"

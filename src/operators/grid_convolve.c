@@ -13,7 +13,9 @@ static bool plane_exists(const hdw_grid *grid, int64_t frequency, int is_negativ
 }
 
 /* Lines in a plane are a cache line longer than they need be, so that a column does not fall into one cache set. */
-static size_t plane_stride(const hdw_grid *grid) { return 3 * (size_t)grid->padded[HDW_Y] + 4 - grid->padded[HDW_Y] % 2 * 3; }
+static size_t plane_stride(const hdw_grid *grid) {
+  return 3 * (size_t)grid->padded[HDW_Y] + 4 - grid->padded[HDW_Y] % 2 * 3;
+}
 
 static hdwgf_status allocate_scratch(hdw_grid *grid, int64_t **counts) {
   const int *padded = grid->padded, ranks = hdw_ranks(grid->comm);
@@ -26,7 +28,8 @@ static hdwgf_status allocate_scratch(hdw_grid *grid, int64_t **counts) {
     HDW_NEW(&grid->pool, scratch->kernel_line, 10 * padded[HDW_Z]);
   }
   HDW_NEW(&grid->pool, *counts, ranks);
-  for (int r = 0; r < ranks; r++) (*counts)[r] = 2 * grid->rows.count * hdw_share(hdw_half_spectrum(grid, HDW_X), r, ranks).count;
+  for (int r = 0; r < ranks; r++)
+    (*counts)[r] = 2 * grid->rows.count * hdw_share(hdw_half_spectrum(grid, HDW_X), r, ranks).count;
   return HDWGF_OK;
 }
 
@@ -49,12 +52,14 @@ hdwgf_status hdw_grid_prepare_transforms(hdw_grid *grid) {
   }
   const int depth = grid->padded[HDW_Z];
   for (int thread = 0; thread < omp_get_max_threads(); thread++)
-    for (int j = 0; j < 2 * depth; j++) grid->scratch[thread].kernel_line[8 * depth + j] = frequency_of(grid, HDW_Z, j / 2);
+    for (int j = 0; j < 2 * depth; j++)
+      grid->scratch[thread].kernel_line[8 * depth + j] = frequency_of(grid, HDW_Z, j / 2);
   return hdw_exchange_create(&grid->pool, grid->comm, counts, 3 * sizeof(double complex), &grid->transpose);
 }
 
 /* Copies `count` rows' spectra [row][3][k_x] to the transpose's buffers, or back. */
-static void transpose_rows(const hdw_grid *grid, hdw_direction direction, int64_t first, int count, double complex *spectra) {
+static void transpose_rows(const hdw_grid *grid, hdw_direction direction, int64_t first, int count,
+                           double complex *spectra) {
   const int length = grid->padded[HDW_X];
   for (int r = 0; r < grid->transpose.ranks; r++) {
     const hdw_range planes = hdw_share(hdw_half_spectrum(grid, HDW_X), r, grid->transpose.ranks);
@@ -73,7 +78,8 @@ static void transpose_rows(const hdw_grid *grid, hdw_direction direction, int64_
 
 static void transform_rows(const hdw_grid *grid, hdw_direction direction, int64_t first, int count) {
   const size_t length = (size_t)grid->padded[HDW_X];
-  double complex *line = grid->scratch[omp_get_thread_num()].lines[0], *spectra = grid->scratch[omp_get_thread_num()].lines[1];
+  double complex *line = grid->scratch[omp_get_thread_num()].lines[0],
+                 *spectra = grid->scratch[omp_get_thread_num()].lines[1];
   if (direction == HDW_BACKWARDS) transpose_rows(grid, direction, first, count, spectra);
   for (int row = 0; row < count; row++) {
     if (direction == HDW_FORWARDS)
@@ -104,7 +110,8 @@ static void transform_all_rows(const hdw_grid *grid, hdw_direction direction) {
 }
 
 /* Transforms each level of a plane along y, between the transpose's buffers and the thread's plane. */
-static void transform_levels(const hdw_grid *grid, hdw_direction direction, int64_t plane, const hdw_grid_scratch *scratch) {
+static void transform_levels(const hdw_grid *grid, hdw_direction direction, int64_t plane,
+                             const hdw_grid_scratch *scratch) {
   const int length = grid->padded[HDW_Y];
   double complex *line = scratch->lines[0], *packed = NULL;
   int64_t left = 0; /* rows of the current rank */
@@ -133,7 +140,8 @@ static void transform_levels(const hdw_grid *grid, hdw_direction direction, int6
 /* A complex factor f over all k_z, as the real lines (Re f, Re f) and (-Im f, Im f). */
 HDW_INLINE void unfold(const double complex *half, int length, double *lines) {
   for (int k = 0; k <= length / 2; k++) {
-    const double complex real = CMPLX(creal(half[k]), creal(half[k])), imaginary = CMPLX(-cimag(half[k]), cimag(half[k]));
+    const double complex real = CMPLX(creal(half[k]), creal(half[k])),
+                         imaginary = CMPLX(-cimag(half[k]), cimag(half[k]));
     double complex *pairs = (double complex *)lines;
     pairs[k] = pairs[k ? length - k : 0] = real;
     pairs[length + k] = pairs[length + (k ? length - k : 0)] = imaginary;
@@ -141,13 +149,14 @@ HDW_INLINE void unfold(const double complex *half, int length, double *lines) {
 }
 
 #define TIMES(lines, length, j, v)                                                                                     \
-  (HDW_WIDE_AT((lines) + (j)) * (v) +                                                                                  \
-   HDW_WIDE_AT((lines) + 2 * (length) + (j)) * (hdw_wide){(v)[1], (v)[0], (v)[3], (v)[2], (v)[5], (v)[4], (v)[7], (v)[6]})
+  (HDW_WIDE_AT((lines) + (j)) * (v) + HDW_WIDE_AT((lines) + 2 * (length) + (j)) *                                      \
+                                          (hdw_wide){(v)[1], (v)[0], (v)[3], (v)[2], (v)[5], (v)[4], (v)[7], (v)[6]})
 
 HDW_INLINE void multiply_line(const double *kernel, int length, double xi_x, double xi_y, double *spectrum) {
   double *x = spectrum, *y = x + 2 * length, *z = y + 2 * length;
   for (int j = 0; j < 2 * length; j += 8) {
-    const hdw_wide xi_z = HDW_WIDE_AT(kernel + 8 * length + j), a = HDW_WIDE_AT(x + j), b = HDW_WIDE_AT(y + j), c = HDW_WIDE_AT(z + j);
+    const hdw_wide xi_z = HDW_WIDE_AT(kernel + 8 * length + j), a = HDW_WIDE_AT(x + j), b = HDW_WIDE_AT(y + j),
+                   c = HDW_WIDE_AT(z + j);
     const hdw_wide along = xi_x * a + xi_y * b + xi_z * c, pressure = TIMES(kernel + 4 * length, length, j, along);
     HDW_WIDE_AT(x + j) = xi_x * pressure - TIMES(kernel, length, j, a);
     HDW_WIDE_AT(y + j) = xi_y * pressure - TIMES(kernel, length, j, b);
@@ -172,11 +181,13 @@ HDW_INLINE void convolve_column(const hdw_grid *grid, const hdw_grid_scratch *sc
 }
 
 HDW_WIDE static void convolve_columns(const hdw_grid *grid, const hdw_grid_scratch *scratch, int64_t plane) {
-  const int depth = hdw_half_spectrum(grid, HDW_Z), half_width = hdw_half_spectrum(grid, HDW_Y), width = grid->padded[HDW_Y];
+  const int depth = hdw_half_spectrum(grid, HDW_Z), half_width = hdw_half_spectrum(grid, HDW_Y),
+            width = grid->padded[HDW_Y];
   const double xi_x = (plane % 2 ? -1 : 1) * frequency_of(grid, HDW_X, grid->planes.first + plane / 2);
   for (int y = 0; y < half_width; y++) {
     const double complex *table = grid->kernel + (plane / 2 * half_width + y) * 2 * depth;
-    for (int f = 0; f < 2; f++) unfold(table + f * depth, grid->padded[HDW_Z], scratch->kernel_line + 4 * f * grid->padded[HDW_Z]);
+    for (int f = 0; f < 2; f++)
+      unfold(table + f * depth, grid->padded[HDW_Z], scratch->kernel_line + 4 * f * grid->padded[HDW_Z]);
     convolve_column(grid, scratch, xi_x, y);
     if (y > 0 && 2 * y < width) convolve_column(grid, scratch, xi_x, width - y);
   }

@@ -47,7 +47,8 @@ static hdwgf_status prepare(tabulation *t, int64_t **counts) {
     HDW_NEW(&t->pool, t->deconvolution[axis], t->half[axis]);
     for (int j = 0; j < t->half[axis]; j++) {
       t->images[axis][j] = images_at(grid, axis, j);
-      t->deconvolution[axis][j] = period == 1 ? 1 : pow(hdw_stencil_transform(&grid->settings, 2 * M_PI * j / period), -2) / period;
+      t->deconvolution[axis][j] =
+          period == 1 ? 1 : pow(hdw_stencil_transform(&grid->settings, 2 * M_PI * j / period), -2) / period;
     }
     t->plans[axis] = fftw_plan_many_dft(1, &period, 2, t->lines[0], NULL, 1, period, t->lines[0] + 2 * period, NULL, 1,
                                         period, FFTW_FORWARD, FFTW_ESTIMATE);
@@ -71,7 +72,8 @@ static const double complex *cosine_transform(const tabulation *t, int axis, dou
   return spectra;
 }
 
-static void sample(const tabulation *t, const images *x, const images *y, const images *z, double complex *s, double complex *h) {
+static void sample(const tabulation *t, const images *x, const images *y, const images *z, double complex *s,
+                   double complex *h) {
   *s = *h = 0;
   for (int a = 0; a < x->count; a++)
     for (int b = 0; b < y->count; b++)
@@ -97,7 +99,8 @@ static void transform_row(const tabulation *t, int64_t own_row) {
     const hdw_range planes = hdw_share(t->half[HDW_X], r, t->transpose.ranks);
     double complex *packed = (double complex *)t->transpose.sent[r];
     for (int64_t p = 0; p < planes.count; p++)
-      for (int f = 0; f < 2; f++) packed[2 * (p * t->rows.count + own_row) + f] = spectra[f * period + planes.first + p];
+      for (int f = 0; f < 2; f++)
+        packed[2 * (p * t->rows.count + own_row) + f] = spectra[f * period + planes.first + p];
   }
 }
 
@@ -119,14 +122,16 @@ static void transform_plane(const tabulation *t, int64_t own_plane) {
     const hdw_range theirs = hdw_share(rows, r, t->transpose.ranks);
     const double complex *packed = (const double complex *)t->transpose.arrived[r];
     for (int64_t i = 0, row = theirs.first; i < theirs.count; i++, row++)
-      for (int f = 0; f < 2; f++) plane[(row / depth * 2 + f) * depth + row % depth] = packed[2 * (own_plane * theirs.count + i) + f];
+      for (int f = 0; f < 2; f++)
+        plane[(row / depth * 2 + f) * depth + row % depth] = packed[2 * (own_plane * theirs.count + i) + f];
   }
   for (int y = 0; y < t->half[HDW_Y]; y++) transform_in_plane(t, HDW_Z, plane + 2 * depth * y, 1);
   for (int z = 0; z < depth; z++) transform_in_plane(t, HDW_Y, plane + z, 2 * depth);
 }
 
 static hdwgf_status allocate_table(hdw_grid *grid) {
-  HDW_NEW(&grid->pool, grid->kernel, 2 * grid->planes.count * hdw_half_spectrum(grid, HDW_Y) * hdw_half_spectrum(grid, HDW_Z));
+  HDW_NEW(&grid->pool, grid->kernel,
+          2 * grid->planes.count * hdw_half_spectrum(grid, HDW_Y) * hdw_half_spectrum(grid, HDW_Z));
   return HDWGF_OK;
 }
 

@@ -20,9 +20,9 @@ typedef struct {
 } hdw_line_plans;
 
 typedef struct {
-  double complex *lines[2];   /* [HDW_ROWS_AT_ONCE or 1][3][length], in space and in frequency */
+  double complex *lines[2];    /* [HDW_ROWS_AT_ONCE or 1][3][length], in space and in frequency */
   double complex *padded_line; /* stays zero past the points that are filled */
-  double complex *plane;      /* [z][3][k_y] */
+  double complex *plane;       /* [z][3][k_y] */
   double *kernel_line;
 } hdw_grid_scratch;
 

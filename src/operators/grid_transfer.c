@@ -42,11 +42,13 @@ HDW_INLINE void add_strip(double *to, double scale, const double *from, int coun
 /* The grid's component for the space's axis i. */
 static int component_of(const hdw_grid *grid, int i) { return i == grid->dimension - 1 ? HDW_Z : i; }
 
-static void read_source(const hdw_grid *grid, const hdw_cloud *cloud, int set, size_t j, double x[3], double strength[POINT]) {
+static void read_source(const hdw_grid *grid, const hdw_cloud *cloud, int set, size_t j, double x[3],
+                        double strength[POINT]) {
   const hdw_rows_view strengths = hdw_cloud_strengths(cloud, set, j);
   memset(strength, 0, POINT * sizeof *strength);
   for (int i = 0; i < 3; i++) x[i] = cloud->positions[i * cloud->stride + j];
-  for (int k = 0; k < 2 * grid->dimension; k++) strength[2 * component_of(grid, k / 2) + k % 2] = strengths.data[k * strengths.stride];
+  for (int k = 0; k < 2 * grid->dimension; k++)
+    strength[2 * component_of(grid, k / 2) + k % 2] = strengths.data[k * strengths.stride];
 }
 
 /* A thread writes only to the rows y in [begin, end). */
@@ -66,7 +68,8 @@ HDW_WIDE static void spread_point(const hdw_grid *grid, const double x[3], const
   for (int c = 0; c < s[HDW_Z].count; c++)
     for (int b = 0, y = s[HDW_Y].start; b < s[HDW_Y].count; b++, y++)
       if (y >= own.begin && y < own.end)
-        add_strip(grid_point(grid, s[HDW_X].start, y, s[HDW_Z].start + c), s[HDW_Z].weights[c] * s[HDW_Y].weights[b], strip, length);
+        add_strip(grid_point(grid, s[HDW_X].start, y, s[HDW_Z].start + c), s[HDW_Z].weights[c] * s[HDW_Y].weights[b],
+                  strip, length);
 }
 
 /* The stencils of a square's lines of nodes, which start from the corner of its sheet of grid points. */
@@ -77,7 +80,8 @@ typedef struct {
 
 static bool stencils_of_square(const hdw_grid *grid, const hdw_patch *patch, square_stencils *s) {
   const int support = grid->stencil.support;
-  if (!patch->is_square || grid->dimension == 2 || 2 * patch->half_length[0] / grid->settings.spacing + support + 2 > MAX_SHEET)
+  if (!patch->is_square || grid->dimension == 2 ||
+      2 * patch->half_length[0] / grid->settings.spacing + support + 2 > MAX_SHEET)
     return false;
   double cells[3];
   hdw_grid_coordinates(grid, patch->center, cells);
@@ -86,7 +90,9 @@ static bool stencils_of_square(const hdw_grid *grid, const hdw_patch *patch, squ
   for (int axis = 0; axis < 2; axis++) {
     axis_stencil *lines = s->lines[axis];
     for (int n = 0; n < s->order; n++)
-      axis_stencil_at(grid, axis, cells[axis] + patch->half_length[0] * patch->nodes->points[n] / grid->settings.spacing, &lines[n]);
+      axis_stencil_at(grid, axis,
+                      cells[axis] + patch->half_length[0] * patch->nodes->points[n] / grid->settings.spacing,
+                      &lines[n]);
     s->corner[axis] = lines[0].start;
     s->size[axis] = lines[s->order - 1].start + support - lines[0].start;
     for (int n = 0; n < s->order; n++) lines[n].start -= s->corner[axis];
@@ -108,10 +114,12 @@ HDW_WIDE static void spread_square(const hdw_grid *grid, const square_stencils *
       read_source(grid, cloud, set, first + a * s->order + b, x, strength);
       const axis_stencil *along = &s->lines[HDW_X][a];
       for (int k = 0; k < support; k++) {
-        HDW_UNROLLED for (int c = 0; c < POINT; c++) line[POINT * (along->start + k) + c] += along->weights[k] * strength[c];
+        HDW_UNROLLED for (int c = 0; c < POINT; c++) line[POINT * (along->start + k) + c] +=
+            along->weights[k] * strength[c];
       }
     }
-    for (int k = 0; k < support; k++) add_strip(sheet[s->lines[HDW_Y][b].start + k], s->lines[HDW_Y][b].weights[k], line, length);
+    for (int k = 0; k < support; k++)
+      add_strip(sheet[s->lines[HDW_Y][b].start + k], s->lines[HDW_Y][b].weights[k], line, length);
   }
   for (int c = 0; c < support; c++)
     for (int b = 0, y = s->corner[HDW_Y]; b < s->size[HDW_Y]; b++, y++)
@@ -143,7 +151,8 @@ void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first,
     const hdw_range share = hdw_share(grid->extent[HDW_Y], index, stripes);
     const stripe own = {grid->low[HDW_Y] + (int)share.first, grid->low[HDW_Y] + (int)(share.first + share.count)};
     for (int z = grid->low[HDW_Z]; z < grid->low[HDW_Z] + grid->extent[HDW_Z]; z++)
-      for (const hdw_piece *piece = hdw_grid_piece(grid, own.begin, z); piece < hdw_grid_piece(grid, own.end, z); piece++)
+      for (const hdw_piece *piece = hdw_grid_piece(grid, own.begin, z); piece < hdw_grid_piece(grid, own.end, z);
+           piece++)
         if (piece->values) memset(piece->values, 0, POINT * sizeof(double) * (piece->end - piece->begin + 1));
     for (int slot = first; slot < first + count && share.count > 0; slot++) spread_patch(grid, cloud, set, slot, own);
   }
@@ -176,7 +185,8 @@ HDW_WIDE hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]) {
   double strips[3][STRIP];
   stencils_at(grid, x, s);
   for (int c = 0; c < s[HDW_Z].count; c++)
-    for (int b = 0; b < s[HDW_Y].count; b++) rows[c][b] = grid_point(grid, s[HDW_X].start, s[HDW_Y].start + b, s[HDW_Z].start + c);
+    for (int b = 0; b < s[HDW_Y].count; b++)
+      rows[c][b] = grid_point(grid, s[HDW_X].start, s[HDW_Y].start + b, s[HDW_Z].start + c);
   for (int j = 0; j < POINT * s[HDW_X].count; j += 8) {
     hdw_wide value = {0}, by_y = {0}, by_z = {0};
     for (int c = 0; c < s[HDW_Z].count; c++) {
@@ -218,7 +228,8 @@ HDW_WIDE static void square_jets(const hdw_grid *grid, const square_stencils *s,
     }
     for (int a = 0; a < s->order; a++) {
       const int first = POINT * s->lines[HDW_X][a].start;
-      jets[a * s->order + b] = finish_jet(grid, &s->lines[HDW_X][a], lines[0] + first, lines[1] + first, lines[2] + first);
+      jets[a * s->order + b] =
+          finish_jet(grid, &s->lines[HDW_X][a], lines[0] + first, lines[1] + first, lines[2] + first);
     }
   }
 }

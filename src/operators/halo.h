@@ -6,9 +6,9 @@
 
 typedef struct {
   const hdw_layout *layout;
-  hdw_cloud cloud; /* this rank's patches and those that it needs, in the surface's order */
-  int first_own;   /* the slot of its first */
-  int *slots;      /* of each of the surface's patches that the cloud holds */
+  hdw_cloud cloud;             /* this rank's patches and those that it needs, in the surface's order */
+  int first_own;               /* the slot of its first */
+  int *slots;                  /* of each of the surface's patches that the cloud holds */
   hdw_exchange wanted, values; /* patch indices go forwards once; densities come backwards each time */
 } hdw_halo;
 

@@ -3,7 +3,8 @@
 #include <omp.h>
 #include <string.h>
 
-static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const hdw_layer_settings *settings, bool **needed) {
+static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const hdw_layer_settings *settings,
+                                    bool **needed) {
   const int patches = layer->near.layout->surface->patch_count;
   HDW_TRY(hdw_physics_create(&layer->pool, medium, settings->quadrature_accuracy, &layer->physics));
   if (settings->uses_grid) hdw_radial_smooth(&layer->physics.radial, settings->grid.cutoff, settings->grid.beta);

@@ -14,8 +14,12 @@ static tile tile_of(const hdw_layer *layer, int own, int slot, double complex *m
   const hdw_cloud *cloud = &layer->halo.cloud;
   const hdw_patch *source = hdw_cloud_patch(cloud, slot);
   const int d = source->dimension;
-  return (tile){matrix + d * (source->first_node * leading_dimension + hdw_own_node(layout, own)), leading_dimension, d,
-                hdw_patch_size(hdw_own_patch(layout, own)), hdw_patch_size(source), cloud->weights + cloud->offsets[slot]};
+  return (tile){matrix + d * (source->first_node * leading_dimension + hdw_own_node(layout, own)),
+                leading_dimension,
+                d,
+                hdw_patch_size(hdw_own_patch(layout, own)),
+                hdw_patch_size(source),
+                cloud->weights + cloud->offsets[slot]};
 }
 
 static double complex *entry_of(const tile *t, int node, int entry, int source) {

@@ -25,4 +25,6 @@ static inline int64_t hdw_own_node(const hdw_layout *layout, int own) {
   return hdw_own_patch(layout, own)->first_node - layout->first_node;
 }
 
-static inline int64_t hdw_own_unknowns(const hdw_layout *layout) { return layout->surface->dimension * layout->node_count; }
+static inline int64_t hdw_own_unknowns(const hdw_layout *layout) {
+  return layout->surface->dimension * layout->node_count;
+}

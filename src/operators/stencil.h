@@ -12,7 +12,8 @@ typedef struct {
   int blend;           /* grid points over which the kernel's periodic images are joined */
 } hdw_grid_settings;
 
-/* Settings for this relative accuracy. `refinement` >= 1 makes the grid finer than it must be, and the cutoff shorter. */
+/* Settings for this relative accuracy. `refinement` >= 1 makes the grid finer than it must be, and the cutoff shorter.
+ */
 hdw_grid_settings hdw_grid_settings_for(double accuracy, double refinement);
 
 /* The weight of the k-th point is a polynomial in the position within a cell. */

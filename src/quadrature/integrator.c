@@ -15,7 +15,8 @@ struct hdw_integrator {
   /* The patch's series as [across][coordinate][along], and the foot's line of it. */
   _Alignas(64) double series[HDW_MAX_TERMS][3][HDW_MAX_TERMS], foot_line[3][HDW_MAX_TERMS];
   double foot_along[HDW_MAX_TERMS], foot_across[HDW_MAX_TERMS]; /* T_n at the foot */
-  _Alignas(64) double moments[(LINES_AT_ONCE + HDW_BATCH / HDW_PADDING) * MAX_PARTS * HDW_MAX_ORDER]; /* [line][part][n] */
+  _Alignas(
+      64) double moments[(LINES_AT_ONCE + HDW_BATCH / HDW_PADDING) * MAX_PARTS * HDW_MAX_ORDER]; /* [line][part][n] */
   double across_basis[LINES_AT_ONCE + HDW_BATCH / HDW_PADDING][HDW_MAX_ORDER];
   double sums[HDW_MAX_ORDER * MAX_PARTS * HDW_MAX_ORDER]; /* [across][part][along] */
   double complex integrals[MAX_PARTS / 2 * HDW_MAX_PATCH_NODES];
@@ -169,7 +170,8 @@ HDW_INLINE void moments_of_width(int blocks, const sweep *s, int slot, int count
     hdw_wide sums[GROUP][3] = {0};
     for (int j = slot; j < slot + count; j++) {
       HDW_UNROLLED for (int g = 0; g < GROUP; g++) {
-        HDW_UNROLLED for (int b = 0; b < blocks; b++) sums[g][b] += parts[part + g][j] * HDW_WIDE_AT(&s->work->basis[j][8 * b]);
+        HDW_UNROLLED for (int b = 0; b < blocks; b++) sums[g][b] +=
+            parts[part + g][j] * HDW_WIDE_AT(&s->work->basis[j][8 * b]);
       }
     }
     HDW_UNROLLED for (int g = 0; g < GROUP; g++) {
@@ -207,8 +209,8 @@ static int integrate_batch(const sweep *s, const hdw_physics *physics, hdw_obser
   return taken;
 }
 
-static void integrate_lines(const sweep *s, const hdw_physics *physics, hdw_observable observable, const hdw_line *lines,
-                            int count) {
+static void integrate_lines(const sweep *s, const hdw_physics *physics, hdw_observable observable,
+                            const hdw_line *lines, int count) {
   hdw_integrator *w = s->work;
   const int d = s->patch->dimension, order = hdw_patch_order(s->patch), across = d == 3 ? order : 1;
   const int columns = s->parts * s->width;
@@ -234,8 +236,12 @@ double complex *hdw_integrate(hdw_integrator *integrator, const hdw_physics *phy
   hdw_rule *rule = &integrator->rule;
   (foot->distance == 0 ? hdw_singular_rule : hdw_near_rule)(&physics->rules, patch, foot, rule);
   memset(integrator->integrals, 0, (size_t)entries * hdw_patch_size(patch) * sizeof *integrator->integrals);
-  sweep s = {integrator, patch, foot, .across_terms = d == 3 ? patch->terms : 1,
-             .parts = (2 * entries + GROUP - 1) / GROUP * GROUP, .width = hdw_padded(hdw_patch_order(patch))};
+  sweep s = {integrator,
+             patch,
+             foot,
+             .across_terms = d == 3 ? patch->terms : 1,
+             .parts = (2 * entries + GROUP - 1) / GROUP * GROUP,
+             .width = hdw_padded(hdw_patch_order(patch))};
   for (int first = 0, count = 0; first < rule->line_count; first += count) {
     s.axis = rule->lines[first].axis;
     for (count = 0; first + count < rule->line_count && rule->lines[first + count].axis == s.axis;) count++;

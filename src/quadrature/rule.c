@@ -104,8 +104,10 @@ static void add_line(hdw_rule *rule, int axis, double across, const span *s, dou
 #define TINY 1e-18
 
 /* The power map s^6 leaves the logarithm smooth enough for Gauss's rule. */
-static void singular_rule_2d(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule) {
-  const int count = (int)fmin(HDW_MAX_GAUSS - 1, 6 - log(maker->accuracy) + hdw_patch_order(patch) + patch->half_length[0]);
+static void singular_rule_2d(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot,
+                             hdw_rule *rule) {
+  const int count =
+      (int)fmin(HDW_MAX_GAUSS - 1, 6 - log(maker->accuracy) + hdw_patch_order(patch) + patch->half_length[0]);
   const hdw_nodes *gauss = hdw_nodes_of(HDW_GAUSS_NODES, count);
   for (int side = -1; side <= 1; side += 2) {
     const double length = 1 - side * foot->parameter[0];
@@ -131,7 +133,8 @@ static void add_triangle(const hdw_rule_maker *maker, const hdw_patch *patch, co
   start_span(&edge, maker, patch, axis);
   cover(&edge, -1 - t, 1 - t, center, scale);
   const double longest = fmax(fabs(height), 1 + fabs(t));
-  const double radial = 0.65 * (hdw_patch_order(patch) + 1.3 * hdw_patch_radius(patch)) * sqrt(longest / 2) + 0.2 * edge.log_accuracy;
+  const double radial =
+      0.65 * (hdw_patch_order(patch) + 1.3 * hdw_patch_radius(patch)) * sqrt(longest / 2) + 0.2 * edge.log_accuracy;
   const hdw_nodes *gauss = hdw_nodes_of(HDW_GAUSS_NODES, (int)fmin(ceil(radial), HDW_MAX_GAUSS));
   double harmonic = 0;
   for (int i = 0; i < gauss->count; i++) {
@@ -140,7 +143,8 @@ static void add_triangle(const hdw_rule_maker *maker, const hdw_patch *patch, co
     harmonic += gauss->weights[i] / (2 * s);
   }
   for (int i = 0; i < edge.count; i++)
-    edge.weights[i] *= log(speed * (pow(edge.points[i] - center, 2) + scale * scale) / foot->frame.jacobian) / 2 - harmonic;
+    edge.weights[i] *=
+        log(speed * (pow(edge.points[i] - center, 2) + scale * scale) / foot->frame.jacobian) / 2 - harmonic;
   add_line(rule, axis, TINY * height, &edge, TINY, TINY * TINY * fabs(height));
 }
 
@@ -157,7 +161,8 @@ static void add_passing_line(span *line, const hdw_foot *foot, int axis, double 
   hdw_add_scaled(foot->offset, -across, foot->frame.tangent[1 - axis], offset);
   const double center = hdw_dot(offset, tangent) / speed;
   hdw_add_scaled(offset, -center, tangent, offset);
-  cover(line, -1 - foot->parameter[axis], 1 - foot->parameter[axis], center, sqrt(hdw_dot(offset, offset) / speed) + 1e-30);
+  cover(line, -1 - foot->parameter[axis], 1 - foot->parameter[axis], center,
+        sqrt(hdw_dot(offset, offset) / speed) + 1e-30);
   add_line(rule, axis, across, line, 1, weight);
 }
 

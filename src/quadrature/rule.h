@@ -1,6 +1,6 @@
 /* Rectangular-polar rules on a patch, for a kernel that is singular on it or near it. The points lie on lines along
- * which one parameter is constant, so that geometry and basis factorise. All parameters are offsets from the foot, which
- * keeps the digits of x - y. */
+ * which one parameter is constant, so that geometry and basis factorise. All parameters are offsets from the foot,
+ * which keeps the digits of x - y. */
 #pragma once
 #include "base/pool.h"
 #include "kernels/kernel.h"

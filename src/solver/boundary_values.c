@@ -14,7 +14,8 @@ static hdwgf_status allocate(hdw_pass *pass, motion_sum *sum) {
   HDW_NEW(&sum->pool, sum->density, pass->state.rows.count);
   HDW_NEW(&sum->pool, sum->result, pass->state.rows.count);
   HDW_NEW(&pass->pool, sum->motion, pass->sources * pass->state.rows.count);
-  for (int own = 0; own < pass->layout.count; own++) sum->traces[own] = (hdw_trace){.normal_damping = 1, .tangent_damping = 1};
+  for (int own = 0; own < pass->layout.count; own++)
+    sum->traces[own] = (hdw_trace){.normal_damping = 1, .tangent_damping = 1};
   return HDWGF_OK;
 }
 

@@ -5,7 +5,7 @@ static const double refinements[REFINEMENTS] = {1, 1.25, 1.6, 2, 2.7, 4};
 
 /* Seconds for one of each. */
 static const double pair_time[] = {[2] = 16e-9, [3] = 6.5e-9};
-#define STORED_ENTRY_TIME 0.6e-9 /* a complex double from memory */
+#define STORED_ENTRY_TIME 0.6e-9  /* a complex double from memory */
 #define SHARED_ENTRY_TIME 0.22e-9 /* a complex double in a matrix product */
 #define GRID_POINT_TIME 22e-9
 #define TABLE_POINT_TIME 130e-9
@@ -49,7 +49,8 @@ static double count_source(void *context, int64_t item, double unused) {
     return 0;
   }
   for (int g = 0; g < REFINEMENTS; g++)
-    if (hdw_box_distance(&source->box, &place) < s->grids[g].cutoff) (is_shared ? s->pairs.shared : s->pairs.loose)[g] += pairs;
+    if (hdw_box_distance(&source->box, &place) < s->grids[g].cutoff)
+      (is_shared ? s->pairs.shared : s->pairs.loose)[g] += pairs;
   return 0;
 }
 
@@ -57,7 +58,8 @@ static double count_source(void *context, int64_t item, double unused) {
 static void sample_targets(survey *s, bool whole_cells) {
   const hdw_patch *first = s->surface->patches, *end = first + s->surface->patch_count;
   double nodes = 0, passed = 0;
-  for (const hdw_patch *patch = first; patch < end; patch++) nodes += (is_whole_cell(s, patch) == whole_cells) * hdw_patch_size(patch);
+  for (const hdw_patch *patch = first; patch < end; patch++)
+    nodes += (is_whole_cell(s, patch) == whole_cells) * hdw_patch_size(patch);
   s->weight = nodes / SAMPLES;
   int taken = 0;
   for (s->target = first; s->target < end; s->target++) {
@@ -74,21 +76,22 @@ static void sample_targets(survey *s, bool whole_cells) {
 static hdwgf_status take_census(survey *s) {
   const hdw_physics physics = {.rules = {.accuracy = s->plan->quadrature_accuracy}};
   for (int g = 0; g < REFINEMENTS; g++) s->grids[g] = hdw_grid_settings_for(s->plan->grid_accuracy, refinements[g]);
-  HDW_TRY(hdw_neighbours_create(&s->pool, &physics, s->surface->family, s->surface->patches, s->surface->patch_count, NULL,
-                                s->grids[0].cutoff, &s->neighbours));
+  HDW_TRY(hdw_neighbours_create(&s->pool, &physics, s->surface->family, s->surface->patches, s->surface->patch_count,
+                                NULL, s->grids[0].cutoff, &s->neighbours));
   sample_targets(s, true);
   sample_targets(s, false);
   return HDWGF_OK;
 }
 
 typedef struct {
-  double setup, application;             /* seconds */
+  double setup, application;              /* seconds */
   double split_bytes, bytes_of_each_rank; /* divided among the ranks, and not */
 } cost;
 
 /* `rows` is the number of the grid's rows that exist. */
 static cost grid_cost(const int points[3], const int padded[3], double rows, int ranks, int threads) {
-  const double all = (double)padded[0] * padded[1] * padded[2], table = all / (padded[1] > 1 ? 8 : 4), copies = ranks > 1 ? 2 : 1;
+  const double all = (double)padded[0] * padded[1] * padded[2], table = all / (padded[1] > 1 ? 8 : 4),
+               copies = ranks > 1 ? 2 : 1;
   return (cost){TABLE_POINT_TIME * table, GRID_POINT_TIME * all,
                 32 * table + 48 * rows * copies * (0.8 * points[0] + padded[0]),
                 48.0 * threads * ((double)points[2] * padded[1] + 16.0 * padded[0])};
@@ -106,7 +109,8 @@ static bool is_single(const survey *s) { return s->plan->gmres_tolerance > 0.9e-
 
 static cost operator_cost(const survey *s, hdw_operator_kind kind, int g) {
   const int d = s->surface->dimension;
-  const double nodes = (double)s->surface->node_count, entries = d * d, precision = is_single(s) && kind != HDW_DENSE ? 0.5 : 1;
+  const double nodes = (double)s->surface->node_count, entries = d * d,
+               precision = is_single(s) && kind != HDW_DENSE ? 0.5 : 1;
   const double cell_nodes = pow(s->plan->resolution.max_order, d - 1);
   const double shared = s->pairs.shared_singular + (kind == HDW_FAST ? s->pairs.shared[g] : 0);
   cost c = {.application = precision * entries * (STORED_ENTRY_TIME * s->pairs.stored + SHARED_ENTRY_TIME * shared),
@@ -121,10 +125,12 @@ static cost operator_cost(const survey *s, hdw_operator_kind kind, int g) {
   }
   int points[3], padded[3];
   if (kind != HDW_FAST) return c;
-  if (!hdw_grid_size(d, &s->grids[g], s->surface->tree.boxes[0], points, padded)) return (cost){INFINITY, INFINITY, INFINITY, 0};
+  if (!hdw_grid_size(d, &s->grids[g], s->surface->tree.boxes[0], points, padded))
+    return (cost){INFINITY, INFINITY, INFINITY, 0};
   const cost grid = grid_cost(points, padded, count_rows(s, &s->grids[g], points), s->ranks, s->resources.threads);
   return (cost){grid.setup, c.application + grid.application + 1.7 * pair_time[d] * s->pairs.loose[g] + 3e-7 * nodes,
-                c.split_bytes + grid.split_bytes + (32 + 16.0 * d) * nodes, c.bytes_of_each_rank + grid.bytes_of_each_rank};
+                c.split_bytes + grid.split_bytes + (32 + 16.0 * d) * nodes,
+                c.bytes_of_each_rank + grid.bytes_of_each_rank};
 }
 
 /* Steps grow with the bodies' size in wavelengths, between which waves bounce. */
@@ -139,17 +145,22 @@ static hdw_choice describe(const survey *s, hdw_operator_kind kind, int g, cost 
   const hdw_problem *problem = s->scene->problem;
   const double vector = 16.0 * s->surface->dimension * (double)s->surface->node_count, limit = s->resources.rank_memory;
   const double geometry = 1.3 * (sizeof(hdw_patch) + 5 * sizeof(hdw_box)) * s->surface->patch_count;
-  const double split = c.split_bytes + vector * (10 + 4 * problem->source_count), each = c.bytes_of_each_rank + geometry + 6e6;
+  const double split = c.split_bytes + vector * (10 + 4 * problem->source_count),
+               each = c.bytes_of_each_rank + geometry + 6e6;
   const double imbalance = s->ranks > 1 ? 1.08 : 1, longest = problem->method.formulation == HDW_HD ? 1500 : 500;
   const double room = limit > 0 ? ((limit - each) * s->ranks / imbalance - split) / vector : longest;
   const double restart = hdw_clamp(0.9 * room, USUAL_STEPS, longest), used = fmin(restart, expected_steps(s) + 5);
-  return (hdw_choice){kind, {s->plan->quadrature_accuracy, is_single(s), kind == HDW_FAST, s->grids[g]}, (int)restart,
-                      imbalance * (split + used * vector) / s->ranks + each, split + used * vector + each * s->ranks};
+  return (hdw_choice){kind,
+                      {s->plan->quadrature_accuracy, is_single(s), kind == HDW_FAST, s->grids[g]},
+                      (int)restart,
+                      imbalance * (split + used * vector) / s->ranks + each,
+                      split + used * vector + each * s->ranks};
 }
 
 static hdw_choice best_choice(const survey *s) {
   const hdw_operator_kind wanted = s->scene->problem->method.operator_kind;
-  const double sources = s->scene->problem->source_count, applications = expected_steps(s) * fmin(sources, 6 + sources / 4);
+  const double sources = s->scene->problem->source_count,
+               applications = expected_steps(s) * fmin(sources, 6 + sources / 4);
   hdw_choice best = {0};
   double best_time = INFINITY;
   bool best_fits = false;
@@ -161,7 +172,8 @@ static hdw_choice best_choice(const survey *s) {
     const hdw_choice choice = describe(s, kind, g, c);
     const double time = c.setup + applications * c.application;
     const bool fits = s->resources.rank_memory <= 0 || choice.largest_rank_bytes <= s->resources.rank_memory;
-    const bool is_better = fits ? !best_fits || time < best_time : !best_fits && choice.largest_rank_bytes < best.largest_rank_bytes;
+    const bool is_better =
+        fits ? !best_fits || time < best_time : !best_fits && choice.largest_rank_bytes < best.largest_rank_bytes;
     if (best.kind != HDW_AUTO && !is_better) continue;
     best = choice;
     best_time = time;
@@ -185,5 +197,6 @@ bool hdw_grid_pays(int dimension, const hdw_grid_settings *grid, hdw_box box, do
   if (!hdw_grid_size(dimension, grid, box, points, padded)) return false;
   const cost c = grid_cost(points, padded, (double)points[1] * points[2], 2, 1);
   const double pair = pair_time[dimension] + 3e-9 * (sets - 0.5), neighbours = fmin(sources, dimension == 3 ? 500 : 40);
-  return c.split_bytes < bytes && c.setup + sets * (c.application + 1e-6 * targets) + 2 * pair * targets * neighbours < pair * sources * targets;
+  return c.split_bytes < bytes &&
+         c.setup + sets * (c.application + 1e-6 * targets) + 2 * pair * targets * neighbours < pair * sources * targets;
 }

@@ -19,7 +19,8 @@ static void add_somigliana(const hdw_pass *pass, const double probe[3], const hd
   for (int k = 0; k < pass->dimension; k++) {
     hdw_jet green = {0};
     double complex minus_traction[3];
-    hdw_add_radial_jet(pass->dimension, separation, radial, (const double complex[3]){-(k == 0), -(k == 1), -(k == 2)}, &green);
+    hdw_add_radial_jet(pass->dimension, separation, radial, (const double complex[3]){-(k == 0), -(k == 1), -(k == 2)},
+                       &green);
     hdw_jet_trace(pass->scene.medium, &green, &hdw_traction_trace, node->normal, minus_traction);
     for (int s = 0; s < pass->sources; s++)
       for (int i = 0; i < pass->dimension; i++) {
@@ -68,7 +69,8 @@ static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch
   for (int p = 0; p < id->count; p++)
     for (int node = 0; node < size; node++) {
       const double window = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[node].position) : 1;
-      add_somigliana(pass, id->probes[p], &nodes[node], window * nodes[node].weight, id->values + node, (size_t)size, id->sums + p * pass->sources);
+      add_somigliana(pass, id->probes[p], &nodes[node], window * nodes[node].weight, id->values + node, (size_t)size,
+                     id->sums + p * pass->sources);
     }
 }
 
@@ -77,15 +79,19 @@ static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witn
   HDW_NEW(&id->pool, id->values, pass->sources * HDW_MAX_PATCH_NODES);
   HDW_NEW(&id->pool, id->sums, MAX_PROBES * pass->sources);
   for (; id->count < MAX_PROBES && id->count < witnesses->count; id->count++)
-    hdw_mirror_witness(pass, witnesses->points[id->count], knob("S_DEPTH", 0.5) * pass->plan.resolution.lattice.cell_side, id->probes[id->count]);
+    hdw_mirror_witness(pass, witnesses->points[id->count],
+                       knob("S_DEPTH", 0.5) * pass->plan.resolution.lattice.cell_side, id->probes[id->count]);
   for (int own = 0; own < pass->layout.count; own++)
-    if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER) add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
+    if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER)
+      add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
   const hdw_range ghosts = hdw_share(hdw_active_ghosts(pass), hdw_rank(pass->comm), hdw_ranks(pass->comm));
-  for (int64_t g = ghosts.first; g < ghosts.first + ghosts.count; g++) add_patch(pass, id, &pass->surface.patches[pass->surface.patch_count + g], -1);
+  for (int64_t g = ghosts.first; g < ghosts.first + ghosts.count; g++)
+    add_patch(pass, id, &pass->surface.patches[pass->surface.patch_count + g], -1);
   return HDWGF_OK;
 }
 
-static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id, hdw_sizes *errors) {
+static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id,
+                                   hdw_sizes *errors) {
   HDW_TRY_ALL(pass->comm, sum_identity(pass, witnesses, id));
   MPI_Allreduce(MPI_IN_PLACE, id->sums, 6 * id->count * pass->sources, MPI_DOUBLE, MPI_SUM, pass->comm);
   for (int p = 0; p < id->count; p++)
@@ -95,13 +101,15 @@ static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *wi
       hdw_add_forces(pass, excitation->force_count, excitation->forces, id->probes[p], &jet);
       if (pass->problem->method.uncorrected) hdw_add_waves(pass, s, id->probes[p], &jet);
       double defect = 0;
-      for (int i = 0; i < 3; i++) defect = hypot(defect, knob("S_SAFE", 3) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
+      for (int i = 0; i < 3; i++)
+        defect = hypot(defect, knob("S_SAFE", 3) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
       errors[s] = (hdw_sizes){fmax(errors[s].motion, defect), fmax(errors[s].potentials, defect)};
     }
   return HDWGF_OK;
 }
 
-/* The first Chebyshev coefficient past the interpolant's, guessed from its last two, which the barycentric weights give. */
+/* The first Chebyshev coefficient past the interpolant's, guessed from its last two, which the barycentric weights
+ * give. */
 static double density_tail(const hdw_patch *patch, const double complex *density) {
   const int d = patch->dimension, order = hdw_patch_order(patch), lines = d * hdw_patch_size(patch) / order;
   double tail = 0;
@@ -121,13 +129,15 @@ static double density_tail(const hdw_patch *patch, const double complex *density
 static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, int own, hdw_sizes *errors) {
   const hdw_patch *patch = hdw_own_patch(&pass->layout, own);
   if (patch->role == HDW_ABSORBER || hdw_boundary_of(pass, patch) == HDW_RIGID) return;
-  const double order = hdw_patch_order(patch), length = fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]);
+  const double order = hdw_patch_order(patch),
+               length = fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]);
   double distance = INFINITY;
   for (int w = 0; w < witnesses->count; w++) {
     const hdw_box place = hdw_point_box(witnesses->points[w]);
     distance = fmin(distance, hdw_box_distance(&place, &patch->box));
   }
-  if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass)) distance = fmax(distance, hdw_rim_zone(pass));
+  if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass))
+    distance = fmax(distance, hdw_rim_zone(pass));
   const double fading = knob("T_SAFE", 1) * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
   for (int s = 0; s < pass->sources; s++) {
     double complex density[3 * HDW_MAX_PATCH_NODES];

@@ -41,7 +41,8 @@ static approach approach_to(const hdw_pass *pass, const double x[3], uint8_t *pl
   const hdw_patch *patch = hdw_surface_nearest(&pass->surface, boundary, x, fmax(share, rim_zone), &foot);
   double direction[3] = {0}, step = 0;
   if (patch) {
-    if (hdw_boundary_of(pass, patch) == HDW_RIGID && foot.distance < 1e-13 * (1 + hdw_norm(x))) *place = HDW_ON_RIGID_BOUNDARY;
+    if (hdw_boundary_of(pass, patch) == HDW_RIGID && foot.distance < 1e-13 * (1 + hdw_norm(x)))
+      *place = HDW_ON_RIGID_BOUNDARY;
     step = share * fmin(1, fmin(patch->half_length[0], patch->half_length[pass->dimension - 2]));
     if (hdw_distance_to_rim(&pass->scene, &box) < rim_zone) step = rim_zone;
     if (foot.distance > step) step = 0;
@@ -62,8 +63,11 @@ static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*p
   HDW_NEW(&e->pool, e->first_sample, count + 1);
 #pragma omp parallel for schedule(dynamic, 64)
   for (int64_t p = 0; p < count; p++) {
-    if (places[p] != HDW_PROBE) places[p] = hdw_body_at(&pass->scene, &pass->surface, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
-    e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p], &places[p]) : (approach){.count = places[p] == HDW_PROBE};
+    if (places[p] != HDW_PROBE)
+      places[p] =
+          hdw_body_at(&pass->scene, &pass->surface, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
+    e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p], &places[p])
+                                                 : (approach){.count = places[p] == HDW_PROBE};
   }
   for (int64_t p = 0; p < count; p++) e->first_sample[p + 1] = e->first_sample[p] + e->approaches[p].count;
   e->count = e->first_sample[count];
@@ -85,7 +89,8 @@ static hdwgf_status gather_sources(evaluation *e, const hdw_grid_settings *grid)
   const int count = layout->count + (int)ghosts.count, first_ghost = pass->surface.patch_count + (int)ghosts.first;
   int *patches;
   HDW_NEW(&e->pool, patches, count);
-  for (int slot = 0; slot < count; slot++) patches[slot] = slot < layout->count ? layout->first + slot : first_ghost + slot - layout->count;
+  for (int slot = 0; slot < count; slot++)
+    patches[slot] = slot < layout->count ? layout->first + slot : first_ghost + slot - layout->count;
   HDW_TRY(hdw_cloud_create(&e->pool, &pass->surface, count, patches, pass->sources, &e->cloud));
 #pragma omp parallel for schedule(dynamic, 4)
   for (int slot = 0; slot < count; slot++) {
@@ -131,7 +136,8 @@ static hdwgf_status sum_over_ranks(evaluation *e) {
     }
     const int total = round.starts[ranks] / 3;
     if (total == 0) return HDWGF_OK;
-    MPI_Allgatherv(e->samples + done, own, MPI_DOUBLE, round.samples, round.counts, round.starts, MPI_DOUBLE, pass->comm);
+    MPI_Allgatherv(e->samples + done, own, MPI_DOUBLE, round.samples, round.counts, round.starts, MPI_DOUBLE,
+                   pass->comm);
     memset(round.jets, 0, (size_t)total * pass->sources * sizeof *round.jets);
     hdw_field_add(&e->field, total, (const double(*)[3])round.samples, round.jets);
     MPI_Reduce_scatter(round.jets, e->jets + done * pass->sources, round.sums, MPI_DOUBLE, MPI_SUM, pass->comm);
@@ -151,7 +157,8 @@ static bool choose_grid(const evaluation *e, hdw_grid_settings *grid) {
   MPI_Allreduce(MPI_IN_PLACE, &targets, 1, MPI_DOUBLE, MPI_SUM, pass->comm);
   *grid = hdw_grid_settings_for(fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
   const hdw_operator_kind wanted = pass->problem->method.operator_kind;
-  const double bytes = pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;
+  const double bytes =
+      pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;
   return (wanted == HDW_AUTO || wanted == HDW_FAST) &&
          hdw_grid_pays(pass->dimension, grid, box, (double)pass->surface.node_count, targets, pass->sources, bytes);
 }
@@ -163,7 +170,9 @@ static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points
   const bool uses_grid = choose_grid(e, &grid);
   HDW_TRY_ALL(pass->comm, gather_sources(e, uses_grid ? &grid : NULL));
   HDW_TRY(sum_over_ranks(e));
-  if (uses_grid) HDW_TRY(hdw_field_add_smooth(pass->comm, &e->field, &grid, 0, e->cloud.count, e->count, (const double(*)[3])e->samples, e->jets));
+  if (uses_grid)
+    HDW_TRY(hdw_field_add_smooth(pass->comm, &e->field, &grid, 0, e->cloud.count, e->count,
+                                 (const double(*)[3])e->samples, e->jets));
 #pragma omp parallel for schedule(static)
   for (int64_t p = 0; p < count; p++)
     for (int source = 0; source < pass->sources; source++) {
@@ -176,12 +185,14 @@ static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points
       }
       if (places[p] == HDW_ON_RIGID_BOUNDARY) memset(jet->u, 0, sizeof jet->u);
       for (int f = 0; f < excitation->stated_count; f++)
-        if (hdw_distance(points[p], excitation->stated_forces[f].position) <= HDW_SAME_PLACE) hdw_jet_add(jet, NAN, jet);
+        if (hdw_distance(points[p], excitation->stated_forces[f].position) <= HDW_SAME_PLACE)
+          hdw_jet_add(jet, NAN, jet);
     }
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places, hdw_jet *jets) {
+hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places,
+                             hdw_jet *jets) {
   evaluation e = {.pass = pass};
   const hdwgf_status status = evaluate(&e, count, points, places, jets);
   hdw_pool_free(&e.field.pool);

@@ -11,7 +11,8 @@ typedef enum {
 
 /* The total field at this rank's points, as jets[point][source], which start zeroed. Fills `places` where it is not
  * HDW_PROBE. */
-hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places, hdw_jet *jets);
+hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places,
+                             hdw_jet *jets);
 
 /* Fills pass->motion if there is a free boundary. On a rigid one it is zero. */
 hdwgf_status hdw_compute_motion(hdw_pass *pass);

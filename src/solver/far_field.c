@@ -3,7 +3,8 @@
  *
  *     e . pattern = C(k) (sum of f . v over the forces + integral of v . t - u . T v over obstacles and relief),
  *
- * since u and v meet the same condition on the plane. C is k^2 / 4 pi in 3D, and k^2 exp(i pi / 4) / sqrt(8 pi k) in 2D. */
+ * since u and v meet the same condition on the plane. C is k^2 / 4 pi in 3D, and k^2 exp(i pi / 4) / sqrt(8 pi k) in
+ * 2D. */
 #include "solver/answer.h"
 #include "solver/evaluate.h"
 
@@ -36,10 +37,11 @@ static observer_wave observer_wave_for(const hdw_pass *pass, int64_t index, int 
   return o;
 }
 
-static void add_pattern(const hdw_pass *pass, const observer_wave *o, int source, int64_t direction, double complex amount,
-                        double complex *pattern) {
+static void add_pattern(const hdw_pass *pass, const observer_wave *o, int source, int64_t direction,
+                        double complex amount, double complex *pattern) {
   for (int i = 0; i < pass->dimension; i++)
-    pattern[(source * pass->problem->far_field.count + direction) * pass->dimension + i] += o->factor * amount * o->motion[i];
+    pattern[(source * pass->problem->far_field.count + direction) * pass->dimension + i] +=
+        o->factor * amount * o->motion[i];
 }
 
 typedef struct {
@@ -83,13 +85,15 @@ static void add_forces(const hdw_pass *pass, const far_field_work *work, hdw_far
       }
 }
 
-static hdwgf_status sum_own_part(const hdw_pass *pass, hdw_pool *pool, far_field_work *work, hdw_far_field_values *patterns) {
+static hdwgf_status sum_own_part(const hdw_pass *pass, hdw_pool *pool, far_field_work *work,
+                                 hdw_far_field_values *patterns) {
   const int64_t waves = pass->dimension * pass->problem->far_field.count;
   HDW_NEW(pool, patterns->p, pass->sources * waves);
   HDW_NEW(pool, patterns->s, pass->sources * waves);
   HDW_NEW(&work->pool, work->waves, waves);
   HDW_NEW(&work->pool, work->values, pass->sources * HDW_MAX_PATCH_NODES);
-  for (int64_t w = 0; w < waves; w++) work->waves[w] = observer_wave_for(pass, w / pass->dimension, (int)(w % pass->dimension));
+  for (int64_t w = 0; w < waves; w++)
+    work->waves[w] = observer_wave_for(pass, w / pass->dimension, (int)(w % pass->dimension));
   for (int own = 0; own < pass->layout.count; own++) {
     const hdw_role role = hdw_own_patch(&pass->layout, own)->role;
     if (role == HDW_RELIEF || role == HDW_OBSTACLE) add_patch(pass, work, own, patterns);

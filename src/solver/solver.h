@@ -9,8 +9,8 @@
 typedef struct hdw_solver hdw_solver;
 
 typedef struct {
-  int threads;          /* of each rank */
-  double rank_memory;   /* bytes that each rank may allocate; 0 for no limit */
+  int threads;        /* of each rank */
+  double rank_memory; /* bytes that each rank may allocate; 0 for no limit */
 } hdw_resources;
 
 typedef struct {

@@ -7,7 +7,8 @@ enum { CANDIDATES = 1500, NEAREST = 24 };
 static void add_witness(hdw_witnesses *witnesses, const double x[3]) {
   for (int w = 0; w < witnesses->count; w++)
     if (hdw_distance(witnesses->points[w], x) == 0) return;
-  if (witnesses->count < HDW_MAX_WITNESSES) memcpy(witnesses->points[witnesses->count++], x, sizeof witnesses->points[0]);
+  if (witnesses->count < HDW_MAX_WITNESSES)
+    memcpy(witnesses->points[witnesses->count++], x, sizeof witnesses->points[0]);
 }
 
 /* Steps of the golden ratio fall into no pattern with a grid's rows. */
@@ -52,7 +53,8 @@ static void add_stand_ins(const hdw_pass *pass, hdw_witnesses *witnesses) {
   const hdw_box *box = &pass->scene.scatterers;
   for (int corner = 0; corner < 1 << (pass->dimension - 1); corner++) {
     double x[3] = {0};
-    for (int i = 0; i < pass->dimension - 1 && box->low[0] <= box->high[0]; i++) x[i] = corner >> i & 1 ? box->low[i] : box->high[i];
+    for (int i = 0; i < pass->dimension - 1 && box->low[0] <= box->high[0]; i++)
+      x[i] = corner >> i & 1 ? box->low[i] : box->high[i];
     x[pass->dimension - 1] = 1.1 * fmax(0, box->high[pass->dimension - 1]) + 0.5;
     add_witness(witnesses, x);
   }

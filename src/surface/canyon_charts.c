@@ -27,7 +27,8 @@ static void map_apron(const hdw_chart *chart, const double parameter[2], double 
   corner_of(&canyon->rectangle, chart->index + 1, to);
   const double sweep = atan2(from[0] * to[1] - from[1] * to[0], from[0] * to[0] + from[1] * to[1]);
   const double angle = atan2(from[1], from[0]) + along * sweep, rim[2] = {cos(angle), sin(angle)};
-  for (int i = 0; i < 2; i++) point[i] = (1 - out) * canyon->radius * rim[i] + out * (from[i] + along * (to[i] - from[i]));
+  for (int i = 0; i < 2; i++)
+    point[i] = (1 - out) * canyon->radius * rim[i] + out * (from[i] + along * (to[i] - from[i]));
 }
 
 static void map_rectangle(const hdw_chart *chart, const double parameter[2], double point[3]) {

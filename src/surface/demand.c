@@ -38,10 +38,12 @@ static const char *name_of(const hdw_scene *scene, int body) {
 static hdwgf_status refuse_contact(const hdw_scene *scene, int body, int other, const double x[3]) {
   double at[3];
   hdw_add_scaled(scene->center, 1 / scene->wavenumber, x, at);
-  const char *first = name_of(scene, body > other ? body : other), *second = name_of(scene, body > other ? other : body);
+  const char *first = name_of(scene, body > other ? body : other),
+             *second = name_of(scene, body > other ? other : body);
   if (scene->medium.dimension == 2)
     return HDW_FAIL(HDWGF_BAD_INPUT, "%s: touches or overlaps %s near (%.4g, %.4g)", first, second, at[0], at[1]);
-  return HDW_FAIL(HDWGF_BAD_INPUT, "%s: touches or overlaps %s near (%.4g, %.4g, %.4g)", first, second, at[0], at[1], at[2]);
+  return HDW_FAIL(HDWGF_BAD_INPUT, "%s: touches or overlaps %s near (%.4g, %.4g, %.4g)", first, second, at[0], at[1],
+                  at[2]);
 }
 
 static double body_size(const hdw_scene *scene, int body) {
@@ -55,14 +57,15 @@ typedef struct {
 
 /* Across a gap d between surfaces whose curvatures add up to 1 / R, the images of a source in each other gather at the
  * distance sqrt(d^2 + 2 d R). That is the nearest singularity that another body gives the density. */
-static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_patch *patch, const double x[3], image_search *search) {
+static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_patch *patch, const double x[3],
+                                    image_search *search) {
   const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
   hdw_foot foot;
   const hdw_patch *other = hdw_surface_nearest(around->outline, others, x, fmin(search->reach, search->nearest), &foot);
   if (!other) return HDWGF_OK;
   const double size = fmin(body_size(around->scene, patch->body), body_size(around->scene, other->body));
-  if (foot.distance < 1e-7 * size ||
-      (hdw_dot(foot.offset, foot.frame.normal) > 0 && hdw_depth_in_body(around->scene, around->outline, other->body, x) > 0))
+  if (foot.distance < 1e-7 * size || (hdw_dot(foot.offset, foot.frame.normal) > 0 &&
+                                      hdw_depth_in_body(around->scene, around->outline, other->body, x) > 0))
     return refuse_contact(around->scene, patch->body, other->body, x);
   const double radius = 1 / fmax(patch->curvature + other->curvature, 2 / size);
   const double distance = sqrt(foot.distance * (foot.distance + 2 * radius));
@@ -72,13 +75,16 @@ static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_pa
   return HDWGF_OK;
 }
 
-/* From a grid of samples, and then from the patch's point opposite the best, since a small body can hide between them. */
-static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach, double *nearest) {
+/* From a grid of samples, and then from the patch's point opposite the best, since a small body can hide between them.
+ */
+static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach,
+                                   double *nearest) {
   enum { STEPS = 3 };
   const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
   image_search search = {reach, INFINITY, {0}};
   hdw_foot foot;
-  const bool has_neighbour = hdw_surface_nearest(around->outline, others, patch->center, reach + hdw_box_diagonal(&patch->box), &foot);
+  const bool has_neighbour =
+      hdw_surface_nearest(around->outline, others, patch->center, reach + hdw_box_diagonal(&patch->box), &foot);
   for (int a = 0; a <= STEPS && has_neighbour; a++)
     for (int b = 0; b <= (patch->dimension == 3 ? STEPS : 0); b++) {
       const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){2.0 * a / STEPS - 1, 2.0 * b / STEPS - 1});
@@ -112,7 +118,8 @@ static hdwgf_status find_singularities(const hdw_surroundings *around, const hdw
         const double *tangent = foot.frame.tangent[axis], half_length = patch->half_length[axis];
         const double along = hdw_dot(foot.offset, tangent) / hdw_norm(tangent);
         const double across = sqrt(fmax(0, foot.distance * foot.distance - along * along));
-        rho[axis] = fmin(rho[axis], hdw_bernstein_radius(foot.parameter[axis] + along / half_length, across / half_length));
+        rho[axis] =
+            fmin(rho[axis], hdw_bernstein_radius(foot.parameter[axis] + along / half_length, across / half_length));
       }
     }
   return HDWGF_OK;

@@ -10,7 +10,7 @@ typedef struct {
   double far_accuracy, near_accuracy, rule_accuracy, fit_accuracy;
   double wavenumber; /* the largest on the surface */
   int min_order, max_order;
-  int fixed_order;   /* if positive, every patch has it */
+  int fixed_order; /* if positive, every patch has it */
   double longest_side;
   double rim_size; /* of the patches at a canyon's rim, over its radius */
   hdw_lattice lattice;

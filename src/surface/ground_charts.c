@@ -30,7 +30,8 @@ static hdw_box square_around(const hdw_scene *scene, const double *center, doubl
 static double overlap(const hdw_scene *scene, const hdw_box *box, const hdw_box *other) {
   double share = 1;
   for (int i = 0; i < hdw_vertical(scene); i++)
-    share *= fmax(0, fmin(box->high[i], other->high[i]) - fmax(box->low[i], other->low[i])) / (box->high[i] - box->low[i]);
+    share *=
+        fmax(0, fmin(box->high[i], other->high[i]) - fmax(box->low[i], other->low[i])) / (box->high[i] - box->low[i]);
   return share;
 }
 
@@ -41,8 +42,8 @@ static bool reaches(const ground *g, const hdw_feature *hill, const hdw_box *box
 
 static hdwgf_status add_cell(const ground *g, const double center[3], double half_side) {
   const hdw_box box = square_around(g->scene, center, half_side);
-  hdw_chart chart = {map_cell, g->scene, .origin = {center[0], center[1], 0}, .role = HDW_PLANE, .orientation = -1,
-                     .half_side = half_side};
+  hdw_chart chart = {map_cell,          g->scene,          .origin = {center[0], center[1], 0},
+                     .role = HDW_PLANE, .orientation = -1, .half_side = half_side};
   bool must_split = false;
   for (int f = 0; f < g->scene->problem->feature_count; f++) {
     const hdw_feature *feature = &g->scene->features[f];
@@ -85,9 +86,11 @@ static hdwgf_status add_canyons(ground *g) {
   for (int f = 0; f < count; f++) {
     if (features[f].kind != HDW_CANYON) continue;
     for (int other = 0; other < count; other++)
-      if (other != f && (features[other].kind == HDW_CANYON ? overlap(g->scene, &g->cut_outs[f], &g->cut_outs[other]) > 1e-9
-                                                            : reaches(g, &features[other], &g->cut_outs[f])))
-        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: is too close to %s; a canyon needs flat ground to 1.8 radii along each axis",
+      if (other != f &&
+          (features[other].kind == HDW_CANYON ? overlap(g->scene, &g->cut_outs[f], &g->cut_outs[other]) > 1e-9
+                                              : reaches(g, &features[other], &g->cut_outs[f])))
+        return HDW_FAIL(HDWGF_BAD_INPUT,
+                        "%s: is too close to %s; a canyon needs flat ground to 1.8 radii along each axis",
                         features[f].origin, features[other].origin);
     HDW_TRY(hdw_atlas_add_canyon(g->atlas, g->scene->medium.dimension, &features[f], g->cut_outs[f]));
   }

@@ -32,8 +32,8 @@ static double keep_nearest(void *context, int64_t item, double distance) {
   return q->reach;
 }
 
-const hdw_patch *hdw_surface_nearest(const hdw_surface *surface, hdw_patch_filter filter, const double x[3], double reach,
-                                     hdw_foot *foot) {
+const hdw_patch *hdw_surface_nearest(const hdw_surface *surface, hdw_patch_filter filter, const double x[3],
+                                     double reach, hdw_foot *foot) {
   query q = {.surface = surface, .filter = filter, .x = x, .reach = reach};
   hdw_box_tree_search(&surface->tree, hdw_point_box(x), reach, keep_nearest, &q);
   *foot = q.foot;

@@ -72,7 +72,8 @@ void hdw_chebyshev_transform(int count, int stride, int width, double *values) {
   double cosines[4 * HDW_MAX_GAUSS], basis[HDW_MAX_GAUSS][HDW_MAX_GAUSS];
   for (int i = 0; i < 4 * count; i++) cosines[i] = cos(M_PI_2 * i / nodes->count);
   for (int i = 0; i < count; i++)
-    for (int n = 0; n < count; n++) basis[i][n] = cosines[n * (2 * (count - i) - 1) % (4 * count)] * (n ? 2 : 1) / count;
+    for (int n = 0; n < count; n++)
+      basis[i][n] = cosines[n * (2 * (count - i) - 1) % (4 * count)] * (n ? 2 : 1) / count;
   for (int f = 0; f < width; f++) {
     double sums[HDW_MAX_GAUSS] = {0};
     for (int i = 0; i < count; i++)

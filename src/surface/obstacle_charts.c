@@ -36,7 +36,8 @@ static hdwgf_status add_absorber(hdw_atlas *atlas, int dimension, const hdw_obst
     const double half_width = (box.high[i] - box.low[i]) / 2, shrink = fmin(0.5, M_PI_2 / half_width);
     if (half_width < 1.2) return HDWGF_OK; /* a body that fits in a slab under half a wavelength thick has no mode */
     copy->stretch[i] *= 1 - shrink;
-    for (int j = 0; j < dimension; j++) copy->center[j] += obstacle->rotation[j][i] * shrink * (box.low[i] + half_width);
+    for (int j = 0; j < dimension; j++)
+      copy->center[j] += obstacle->rotation[j][i] * shrink * (box.low[i] + half_width);
   }
   return add_body(atlas, dimension, copy, body, HDW_ABSORBER);
 }

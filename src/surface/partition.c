@@ -8,7 +8,8 @@ static double cost(const hdw_patch *patch) {
   return nodes * (patch->is_square ? 1 : 2 + nodes / 50);
 }
 
-static hdwgf_status tree_of(hdw_pool *pool, hdw_pool *scratch, int count, const hdw_patch *patches, hdw_box_tree *tree) {
+static hdwgf_status tree_of(hdw_pool *pool, hdw_pool *scratch, int count, const hdw_patch *patches,
+                            hdw_box_tree *tree) {
   hdw_box *boxes;
   HDW_NEW(scratch, boxes, count);
   for (int p = 0; p < count; p++) boxes[p] = patches[p].box;

@@ -174,7 +174,8 @@ static void step_towards_foot(const hdw_patch *patch, const hdw_foot *foot, doub
     const int other = 1 - edge;
     const double a = copysign(1, wanted[edge]) - t[edge];
     const double b = hdw_clamp(t[other] + (pull[other] - skew * a) / metric[other], -1, 1) - t[other];
-    const double model = a * (metric[edge] * a - 2 * pull[edge] + 2 * skew * b) + b * (metric[other] * b - 2 * pull[other]);
+    const double model =
+        a * (metric[edge] * a - 2 * pull[edge] + 2 * skew * b) + b * (metric[other] * b - 2 * pull[other]);
     if (model >= least) continue;
     least = model;
     next[edge] = copysign(1, wanted[edge]);
@@ -206,7 +207,8 @@ hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]) {
 double hdw_foot_bernstein_radius(const hdw_patch *patch, const hdw_foot *foot) {
   double rho = INFINITY;
   for (int i = 0; i < patch->dimension - 1; i++) {
-    const double speed = hdw_norm(foot->frame.tangent[i]), along = hdw_dot(foot->offset, foot->frame.tangent[i]) / speed;
+    const double speed = hdw_norm(foot->frame.tangent[i]),
+                 along = hdw_dot(foot->offset, foot->frame.tangent[i]) / speed;
     const double across = sqrt(fmax(0, foot->distance * foot->distance - along * along));
     /* On the convex side a curve's singularity is nearer than a line's: log(1 + k d) / k in place of d. */
     const double scale = fmax(speed, patch->half_length[i]) * sqrt(1 + fmin(3, patch->curvature * foot->distance));

@@ -33,14 +33,17 @@ static inline hdw_patch_filter hdw_with_roles(unsigned roles) {
   return (hdw_patch_filter){roles, HDW_ANY_BODY, HDW_ANY_BODY};
 }
 
-static inline hdw_patch_filter hdw_on_body(int body) { return (hdw_patch_filter){HDW_BOUNDARY_ROLES, body, HDW_ANY_BODY}; }
+static inline hdw_patch_filter hdw_on_body(int body) {
+  return (hdw_patch_filter){HDW_BOUNDARY_ROLES, body, HDW_ANY_BODY};
+}
 
 /* The nearest patch within reach, or NULL. */
-const hdw_patch *hdw_surface_nearest(const hdw_surface *surface, hdw_patch_filter filter, const double x[3], double reach,
-                                     hdw_foot *foot);
+const hdw_patch *hdw_surface_nearest(const hdw_surface *surface, hdw_patch_filter filter, const double x[3],
+                                     double reach, hdw_foot *foot);
 
 /* The normal at the foot. On an edge or corner it is the mean over the patches that meet there. */
-void hdw_surface_mean_normal(const hdw_surface *surface, hdw_patch_filter filter, const hdw_foot *foot, double normal[3]);
+void hdw_surface_mean_normal(const hdw_surface *surface, hdw_patch_filter filter, const hdw_foot *foot,
+                             double normal[3]);
 
 /* How deep x lies within the body, or under the ground for body 0. Not positive outside it. */
 double hdw_depth_in_body(const hdw_scene *scene, const hdw_surface *surface, int body, const double x[3]);

@@ -48,7 +48,8 @@ INLINE trace_terms terms_of(int d, const trace_constants *c, const hdw_pairs *pa
   UNROLLED for (int i = 1; i < d; i++) height += c->normal[i] * t.R[i];
   const complex_lanes a = load_complex(pairs->radial[HDW_A], j), h2 = load_complex(pairs->radial[HDW_H2], j),
                       gs1 = load_complex(pairs->radial[HDW_GS1], j), gamma_h2 = scaled(splat(c->gamma), h2);
-  t.identity = plus_turned(scaled(height, plus_scaled(gamma_h2, splat(c->potentials), gs1)), splat(c->tangent_damping), a);
+  t.identity =
+      plus_turned(scaled(height, plus_scaled(gamma_h2, splat(c->potentials), gs1)), splat(c->tangent_damping), a);
   t.radial_radial =
       plus_turned(scaled(c->gamma * height, load_complex(pairs->radial[HDW_H3], j)), splat(c->tangent_damping), h2);
   t.radial_normal = plus_scaled(gamma_h2, splat(c->gamma - c->potentials), gs1);
@@ -179,5 +180,5 @@ static double burn(long steps) {
 
 static bool is_supported(void) { return IS_SUPPORTED; }
 
-const hdw_kernel SET_NAME(hdw_kernel) = {NAME,    is_supported,  separate,    SET_NAME(hdw_radial_lanes),
-                                         sum_trace, sum_jet, trace_entries, jet_entries,         burn};
+const hdw_kernel SET_NAME(hdw_kernel) = {
+    NAME, is_supported, separate, SET_NAME(hdw_radial_lanes), sum_trace, sum_jet, trace_entries, jet_entries, burn};

@@ -50,7 +50,8 @@ static __attribute__((noinline)) void patch_small_arguments(const hdw_radial *ra
 
 /* G_0 = (i / 4) H_0(k r) and G_1 = -(i / 4) (k / r) H_1(k r) */
 INLINE green_lanes green_2d(const hdw_radial *radial, double k, distances at, lanes inverse_root_r) {
-  const lanes inverse_x = at.inverse * (1 / k), z = (2 * HDW_HANKEL_RADIUS * HDW_HANKEL_RADIUS) * inverse_x * inverse_x - 1;
+  const lanes inverse_x = at.inverse * (1 / k),
+              z = (2 * HDW_HANKEL_RADIUS * HDW_HANKEL_RADIUS) * inverse_x * inverse_x - 1;
   lanes series[4];
   UNROLLED for (int f = 0; f < 4; f++) series[f] = polynomial(radial->hankel[f], HDW_HANKEL_TERMS, z);
   const complex_lanes wave = phasor(inverse_root_r * (0.25 / sqrt(k)), at.r * (k * M_1_PI) + 0.25);
@@ -62,7 +63,8 @@ INLINE green_lanes green_2d(const hdw_radial *radial, double k, distances at, la
 
 INLINE lanes squared_distance(int dimension, const hdw_pairs *pairs, int j) {
   lanes square = load(pairs->separation[0] + j) * load(pairs->separation[0] + j);
-  UNROLLED for (int i = 1; i < dimension; i++) square += load(pairs->separation[i] + j) * load(pairs->separation[i] + j);
+  UNROLLED for (int i = 1; i < dimension; i++) square +=
+      load(pairs->separation[i] + j) * load(pairs->separation[i] + j);
   return square;
 }
 
@@ -129,7 +131,8 @@ INLINE void exact_in(int dimension, const hdw_radial *radial, hdw_pairs *pairs) 
 }
 
 /* Replaces the real (0) or imaginary (1) parts of the whole kernel at a vector of pairs. */
-INLINE void split_part(const hdw_radial *radial, hdw_kernel_part part, int which, lanes square, hdw_pairs *pairs, int j) {
+INLINE void split_part(const hdw_radial *radial, hdw_kernel_part part, int which, lanes square, hdw_pairs *pairs,
+                       int j) {
   const double limit = radial->cutoff * radial->cutoff;
   const lanes z = square * (2 / limit) - 1, zero = {0};
   const bool is_real_difference = part == HDW_SHORT_RANGE && which == 1;
@@ -142,7 +145,8 @@ INLINE void split_part(const hdw_radial *radial, hdw_kernel_part part, int which
     if (is_real_difference)
       store(pairs->radial[f][which] + j, choose(square > 0, zero, -smoothed[f]));
     else
-      store(pairs->radial[f][which] + j, (part == HDW_SHORT_RANGE ? whole : zero) - choose(square < limit, smoothed[f], whole));
+      store(pairs->radial[f][which] + j,
+            (part == HDW_SHORT_RANGE ? whole : zero) - choose(square < limit, smoothed[f], whole));
   }
 }
 
