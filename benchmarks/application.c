@@ -90,7 +90,8 @@ static double time_application(benchmark *b) {
 }
 
 static hdwgf_status report_error(benchmark *b) {
-  const hdw_layer_settings finer = {1e-3 * ACCURACY, false, true, hdw_grid_settings_for(1e-3 * ACCURACY, 1.3)};
+  const hdw_grid_settings grid = hdw_grid_settings_for(1e-3 * ACCURACY, 1.3);
+  const hdw_layer_settings finer = {1e-3 * ACCURACY, false, true, {grid, grid, grid}};
   hdw_layer_destroy(&b->layer);
   HDW_TRY(hdw_layer_create(&b->pass.layout, b->pass.scene.medium, b->pass.traces, &finer, &b->layer));
   hdw_layer_apply(&b->layer, b->density, b->reference);

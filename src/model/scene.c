@@ -135,9 +135,9 @@ static double complex phase_at_center(const hdw_scene *scene, const hdw_part *pa
   return cexp(I * scene->wavenumber * angle);
 }
 
-double hdw_extrapolation_weight(int count, int j) {
-  double weight = -1;
-  for (int m = 1; m <= j; m++) weight *= -(count + 1.0 - m) / m;
+double hdw_extrapolation_weight(int count, int j, double at) {
+  double weight = 1;
+  for (int m = 1; m <= count; m++) weight *= m == j ? 1 : (at - m) / (j - m);
   return weight;
 }
 
@@ -174,7 +174,7 @@ static void add_force(const hdw_scene *scene, const hdw_force *force, hdw_excita
     hdw_force *lifted = &excitation->forces[excitation->force_count++];
     *lifted = *force;
     lifted->position[up] += j * step;
-    for (int i = 0; i < 3; i++) lifted->force[i] *= hdw_extrapolation_weight(LIFTED_FORCES, j);
+    for (int i = 0; i < 3; i++) lifted->force[i] *= hdw_extrapolation_weight(LIFTED_FORCES, j, 0);
   }
 }
 

@@ -56,7 +56,7 @@ double hdw_hill_height(const hdw_scene *scene, const double x[3]);
 /* The distance from its centre past which a feature is lower than `negligible`. */
 double hdw_feature_radius(const hdw_feature *feature, double negligible);
 
-/* f(0) is about the sum of these weights times f(j step), j = 1 .. count, with an error of step^count. */
-double hdw_extrapolation_weight(int count, int j);
+/* f(at step) is about the sum of these weights times f(j step), j = 1 .. count, with an error of step^count. */
+double hdw_extrapolation_weight(int count, int j, double at);
 
 static inline int hdw_vertical(const hdw_scene *scene) { return scene->medium.dimension - 1; }

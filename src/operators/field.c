@@ -10,8 +10,9 @@ hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double 
   if (grid) hdw_radial_smooth(&field->physics.radial, grid->cutoff, grid->beta);
   HDW_TRY(hdw_integrators_create(&field->pool, &field->integrators));
   HDW_NEW(&field->pool, field->is_singular, omp_get_max_threads() * cloud->count);
-  return hdw_neighbours_create(&field->pool, &field->physics, cloud->surface->family, cloud->surface->patches,
-                               cloud->count, cloud->patches, field->physics.radial.cutoff, &field->neighbours);
+  return hdw_neighbours_create(
+      &field->pool, &field->physics, cloud->surface->family, cloud->surface->patches, cloud->count, cloud->patches,
+      (const double[2]){field->physics.radial.cutoff, field->physics.radial.cutoff}, &field->neighbours);
 }
 
 typedef struct {
@@ -61,10 +62,11 @@ static double visit_patch(void *context, int64_t item, double distance) {
   const target *t = context;
   const size_t *offsets = t->field->cloud->offsets + item;
   hdw_foot foot;
-  const hdw_closeness closeness = hdw_closeness_to(&t->field->neighbours, (int)item, t->x, &foot);
+  const hdw_closeness closeness =
+      hdw_closeness_to(&t->field->neighbours, (int)item, t->x, t->field->physics.radial.cutoff, &foot);
   t->is_singular[item] = closeness == HDW_SINGULAR;
   if (closeness == HDW_SINGULAR) add_integrals(t, (int)item, &foot);
-  if (closeness != HDW_FAR && t->field->neighbours.cutoff > 0)
+  if (closeness != HDW_FAR && t->field->physics.radial.cutoff > 0)
     add_points(t, closeness == HDW_SINGULAR ? HDW_MINUS_SMOOTHED : HDW_SHORT_RANGE, offsets[0], offsets[1]);
   return 0;
 }
@@ -86,15 +88,15 @@ void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)
     target t = {field, points[p], jets + p * field->cloud->sets,
                 field->is_singular + omp_get_thread_num() * field->cloud->count};
     hdw_box_tree_search(&field->neighbours.tree, hdw_point_box(points[p]), 0, visit_patch, &t);
-    if (field->neighbours.cutoff == 0) add_far_points(&t);
+    if (field->physics.radial.cutoff == 0) add_far_points(&t);
   }
 }
 
-static hdwgf_status list_boxes(hdw_pool *pool, const hdw_cloud *cloud, int first, int slots, int64_t count,
-                               const double (*points)[3], hdw_box **boxes) {
-  HDW_NEW(pool, *boxes, slots + count);
-  for (int slot = 0; slot < slots; slot++) (*boxes)[slot] = hdw_cloud_patch(cloud, first + slot)->box;
-  for (int64_t p = 0; p < count; p++) (*boxes)[slots + p] = hdw_point_box(points[p]);
+static hdwgf_status list_places(hdw_pool *pool, const hdw_cloud *cloud, int first, int slots, int64_t count,
+                                const double (*points)[3], hdw_grid_place **places) {
+  HDW_NEW(pool, *places, slots + count);
+  for (int slot = 0; slot < slots; slot++) (*places)[slot].box = hdw_cloud_patch(cloud, first + slot)->box;
+  for (int64_t p = 0; p < count; p++) (*places)[slots + p].box = hdw_point_box(points[p]);
   return HDWGF_OK;
 }
 
@@ -102,10 +104,11 @@ hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const h
                                   int slots, int64_t count, const double (*points)[3], hdw_jet *jets) {
   const hdw_cloud *cloud = field->cloud;
   hdw_pool scratch = {0};
-  hdw_box *boxes = NULL;
+  hdw_grid_place *places = NULL;
   hdw_grid *grid = NULL;
-  hdwgf_status status = hdw_agree(comm, list_boxes(&scratch, cloud, first, slots, count, points, &boxes));
-  if (status == HDWGF_OK) status = hdw_grid_create(comm, &field->physics.radial, settings, slots + count, boxes, &grid);
+  hdwgf_status status = hdw_agree(comm, list_places(&scratch, cloud, first, slots, count, points, &places));
+  if (status == HDWGF_OK)
+    status = hdw_grid_create(comm, HDW_WHOLE_GRID, &field->physics.radial, settings, slots + count, places, &grid);
   hdw_pool_free(&scratch);
   for (int set = 0; set < cloud->sets && status == HDWGF_OK; set++) {
     hdw_grid_spread(grid, cloud, set, first, slots);

@@ -2,66 +2,20 @@
 #include "operators/grid_parts.h"
 
 #include <limits.h>
-#include <stdlib.h>
 
-/* FFTW is quickest on a power of two times one of these. */
-static int transform_length(int least) {
-  static const int odd_parts[] = {1, 3, 5, 7, 25, 15, 21, 45};
-  int best = INT_MAX;
-  for (int i = 0; i < (least > 200 ? 8 : 5); i++) {
-    int length = 4 * odd_parts[i] * (i > 4 ? 2 : 1);
-    while (length < least) length *= 2;
-    if (length < best) best = length;
-  }
-  return best;
-}
-
-/* Puts the plane midway in its stencil, where the errors in derivatives across it cancel by symmetry. */
-static void align_with_plane(int dimension, const hdw_grid_settings *settings, hdw_box *box) {
-  double *low = &box->low[dimension - 1];
-  *low = -settings->spacing * (ceil(-*low / settings->spacing - 0.49) + 0.49);
-}
-
-bool hdw_grid_size(int dimension, const hdw_grid_settings *settings, hdw_box box, int points[3], int padded[3]) {
-  points[HDW_Y] = padded[HDW_Y] = 1;
-  align_with_plane(dimension, settings, &box);
-  for (int i = 0; i < dimension; i++) {
-    const int axis = i == dimension - 1 ? HDW_Z : i;
-    const double cells = (box.high[i] - box.low[i]) / settings->spacing;
-    if (!(cells < 1e8)) return false;
-    points[axis] = (int)(cells + 0.02) + 1 + settings->support;
-    /* Two points are at most `cells` apart; the stencils' fringes past that hardly count. */
-    padded[axis] = transform_length(2 * (int)ceil(cells) + settings->support + settings->blend);
-    if (padded[axis] < points[axis]) padded[axis] = transform_length(points[axis]);
-  }
-  return true;
-}
-
-void hdw_grid_reach(const hdw_grid *grid, const hdw_box *box, int begin[3], int end[3]) {
+void hdw_grid_reach(const hdw_grid *grid, const hdw_grid_place *place, int begin[3], int end[3]) {
   double low[3], high[3];
-  hdw_grid_coordinates(grid, box->low, low);
-  hdw_grid_coordinates(grid, box->high, high);
+  hdw_grid_coordinates(grid, place->box.low, low);
+  hdw_grid_coordinates(grid, place->box.high, high);
   for (int axis = 0; axis < 3; axis++) {
     const bool is_thin = axis == HDW_Y && grid->dimension == 2;
     const int support = grid->settings.support;
     begin[axis] = is_thin ? 0 : hdw_stencil_start(support, low[axis] - 1e-6);
     end[axis] = is_thin ? 1 : hdw_stencil_start(support, high[axis] + 1e-6) + support;
   }
-}
-
-static hdwgf_status place_grid(hdw_grid *grid, hdw_box own) {
-  hdw_box box;
-  MPI_Allreduce(own.low, box.low, 3, MPI_DOUBLE, MPI_MIN, grid->comm);
-  MPI_Allreduce(own.high, box.high, 3, MPI_DOUBLE, MPI_MAX, grid->comm);
-  if (!hdw_grid_size(grid->dimension, &grid->settings, box, grid->points, grid->padded))
-    return HDW_FAIL(HDWGF_FAILED, "the scene is too large for the fast operator's grid");
-  align_with_plane(grid->dimension, &grid->settings, &box);
-  for (int i = 0; i < 3; i++)
-    grid->origin[i] = box.low[i] - (0.5 * grid->settings.support - 0.99) * grid->settings.spacing;
-  if (own.low[0] > own.high[0]) return HDWGF_OK;
-  hdw_grid_reach(grid, &own, grid->low, grid->extent);
-  for (int axis = 0; axis < 3; axis++) grid->extent[axis] -= grid->low[axis];
-  return HDWGF_OK;
+  if (!place->on_plane_levels) return;
+  begin[HDW_Z] = grid->shape.body_levels;
+  end[HDW_Z] = grid->shape.points[HDW_Z];
 }
 
 static void widen(int *begin, int *end, int other_begin, int other_end) {
@@ -69,19 +23,39 @@ static void widen(int *begin, int *end, int other_begin, int other_end) {
   if (other_end > *end) *end = other_end;
 }
 
+static hdwgf_status place_grid(hdw_grid *grid, int64_t count, const hdw_grid_place *places) {
+  hdw_box own[2] = {hdw_empty_box(), hdw_empty_box()}, boxes[2];
+  for (int64_t p = 0; p < count; p++) hdw_box_include(&own[!places[p].on_plane_levels], places[p].box);
+  for (int i = 0; i < 2; i++) {
+    MPI_Allreduce(own[i].low, boxes[i].low, 3, MPI_DOUBLE, MPI_MIN, grid->comm);
+    MPI_Allreduce(own[i].high, boxes[i].high, 3, MPI_DOUBLE, MPI_MAX, grid->comm);
+  }
+  if (!hdw_grid_shape_for(grid->kind, grid->dimension, &grid->settings, boxes, &grid->shape))
+    return HDW_FAIL(HDWGF_FAILED, "the scene is too large for the fast operator's grid");
+  int low[3] = {INT_MAX, INT_MAX, INT_MAX}, high[3] = {0};
+  for (int i = 0; i < 2; i++) {
+    int begin[3], end[3];
+    if (own[i].low[0] > own[i].high[0]) continue;
+    hdw_grid_reach(grid, &(hdw_grid_place){own[i], i == 0}, begin, end);
+    for (int axis = 0; axis < 3; axis++) widen(&low[axis], &high[axis], begin[axis], end[axis]);
+  }
+  for (int axis = 0; axis < 3 && count > 0; axis++) grid->extent[axis] = high[axis] - (grid->low[axis] = low[axis]);
+  return HDWGF_OK;
+}
+
 static int64_t piece_count(const hdw_grid *grid) { return (int64_t)grid->extent[HDW_Y] * grid->extent[HDW_Z]; }
 
-static hdwgf_status mark_pieces(hdw_grid *grid, int64_t box_count, const hdw_box *boxes) {
-  const int levels = grid->points[HDW_Z];
+static hdwgf_status mark_pieces(hdw_grid *grid, int64_t place_count, const hdw_grid_place *places) {
+  const int levels = grid->shape.points[HDW_Z];
   HDW_NEW(&grid->pool, grid->pieces, piece_count(grid));
   HDW_NEW(&grid->pool, grid->level_begin, levels);
   HDW_NEW(&grid->pool, grid->level_end, levels);
   HDW_NEW(&grid->pool, grid->level_row, levels + 1);
   for (int64_t p = 0; p < piece_count(grid); p++) grid->pieces[p].begin = INT_MAX;
   for (int z = 0; z < levels; z++) grid->level_begin[z] = INT_MAX;
-  for (int64_t b = 0; b < box_count; b++) {
+  for (int64_t b = 0; b < place_count; b++) {
     int begin[3], end[3];
-    hdw_grid_reach(grid, &boxes[b], begin, end);
+    hdw_grid_reach(grid, &places[b], begin, end);
     for (int z = begin[HDW_Z]; z < end[HDW_Z]; z++) {
       widen(&grid->level_begin[z], &grid->level_end[z], begin[HDW_Y], end[HDW_Y]);
       for (hdw_piece *piece = hdw_grid_piece(grid, begin[HDW_Y], z); piece < hdw_grid_piece(grid, end[HDW_Y], z);
@@ -93,7 +67,7 @@ static hdwgf_status mark_pieces(hdw_grid *grid, int64_t box_count, const hdw_box
 }
 
 static void number_rows(hdw_grid *grid) {
-  const int levels = grid->points[HDW_Z];
+  const int levels = grid->shape.points[HDW_Z];
   MPI_Allreduce(MPI_IN_PLACE, grid->level_begin, levels, MPI_INT, MPI_MIN, grid->comm);
   MPI_Allreduce(MPI_IN_PLACE, grid->level_end, levels, MPI_INT, MPI_MAX, grid->comm);
   for (int z = 0; z < levels; z++) {
@@ -183,18 +157,18 @@ static hdwgf_status allocate_grid(hdw_grid **grid) {
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_grid_create(MPI_Comm comm, const hdw_radial *radial, const hdw_grid_settings *settings,
-                             int64_t box_count, const hdw_box *boxes, hdw_grid **created) {
+hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial *radial,
+                             const hdw_grid_settings *settings, int64_t place_count, const hdw_grid_place *places,
+                             hdw_grid **created) {
   HDW_TRY_ALL(comm, allocate_grid(created));
   hdw_grid *grid = *created;
   grid->comm = comm;
+  grid->kind = kind;
   grid->dimension = radial->medium.dimension;
   grid->settings = *settings;
   hdw_stencil_init(settings, &grid->stencil);
-  hdw_box own = hdw_empty_box();
-  for (int64_t b = 0; b < box_count; b++) hdw_box_include(&own, boxes[b]);
-  HDW_TRY(place_grid(grid, own));
-  HDW_TRY_ALL(comm, mark_pieces(grid, box_count, boxes));
+  HDW_TRY(place_grid(grid, place_count, places));
+  HDW_TRY_ALL(comm, mark_pieces(grid, place_count, places));
   number_rows(grid);
   grid->planes = hdw_share(hdw_half_spectrum(grid, HDW_X), hdw_rank(comm), hdw_ranks(comm));
   HDW_TRY(hdw_grid_tabulate_kernel(grid, radial));

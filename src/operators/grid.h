@@ -7,24 +7,31 @@
 #pragma once
 #include "operators/cloud.h"
 #include "operators/exchange.h"
-#include "operators/stencil.h"
+#include "operators/grid_shape.h"
 
 typedef struct hdw_grid hdw_grid;
 
-/* The points of a grid over this box, without and with the padding. False if they would not fit in an int. */
-bool hdw_grid_size(int dimension, const hdw_grid_settings *settings, hdw_box box, int points[3], int padded[3]);
+typedef struct {
+  hdw_box box;
+  bool on_plane_levels;
+} hdw_grid_place;
 
-/* Collective. The boxes hold all of this rank's sources and targets. `radial` is smoothed as the settings say. */
-hdwgf_status hdw_grid_create(MPI_Comm comm, const hdw_radial *radial, const hdw_grid_settings *settings,
-                             int64_t box_count, const hdw_box *boxes, hdw_grid **grid);
+static inline hdw_grid_place hdw_place_of(hdw_grid_kind kind, const hdw_patch *patch) {
+  return (hdw_grid_place){patch->box, hdw_has_plane_levels(kind) && !hdw_is_body(patch)};
+}
 
-/* Spreads one density of the cloud's slots [first, first + count). */
+/* Collective. The places hold all of this rank's sources and targets. `radial` is smoothed as the settings say. */
+hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial *radial,
+                             const hdw_grid_settings *settings, int64_t place_count, const hdw_grid_place *places,
+                             hdw_grid **grid);
+
+/* Spreads one density of the patches in the slots [first, first + count) that this kind of grid takes. */
 void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
 
 /* Collective. Turns the spread density into its displacement. */
 void hdw_grid_convolve(hdw_grid *grid);
 
-/* Interpolates the field; safe in threads. */
+/* Interpolates the field off the plane's levels; safe in threads. */
 hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]);
 
 /* The same at every node of a patch, and quicker for a square. */

@@ -1,5 +1,5 @@
-/* The spectrum of the smoothed G_s and G_s - G_p on the padded grid. Both are even, so an octant is sampled and each
- * axis takes a cosine transform. */
+/* The spectra of the smoothed G_s and G_s - G_p on the padded grid. Both are even, so a quadrant is sampled in x and y,
+ * and each takes a cosine transform. So does z, unless the grid has plane levels. */
 #include "operators/grid_parts.h"
 
 #include "model/window.h"
@@ -11,7 +11,7 @@
  * middle of the period. There the image at distance j fades into that at the period minus j. */
 typedef struct {
   int count;
-  int distance[2];
+  double distance[2]; /* in cells */
   double weight[2];
 } images;
 
@@ -19,40 +19,60 @@ typedef struct {
   hdw_grid *grid;
   const hdw_radial *radial;
   hdw_pool pool;
-  int half[3];
+  int half[3]; /* samples along each axis */
   images *images[3];
   double *deconvolution[3];
   fftw_plan plans[3];
-  double complex **lines; /* for each thread: two of the longest period */
-  hdw_range rows;         /* of the octant: y * half[z] + z */
+  double complex **lines; /* for each thread: six of the longest period, and a plane of samples */
+  int longest;
+  hdw_range rows; /* of the octant: y * half[z] + z */
   hdw_exchange transpose;
 } tabulation;
 
 static images images_at(const hdw_grid *grid, int axis, int j) {
-  const int period = grid->padded[axis], blend = grid->settings.blend;
-  const double mirrored = period == 1 ? 0 : hdw_kaiser_step(0.9 * blend, 0.5 + (0.5 * period - j) / (blend + 1));
-  return (images){mirrored > 0 ? 2 : 1, {j, period - j}, {1 - mirrored, mirrored}};
+  const int period = grid->shape.padded[axis], blend = grid->settings.blend;
+  if (period == 1) return (images){1, {0}, {1}};
+  const bool from_plane =
+      axis == HDW_Z && grid->kind == HDW_CROSS_GRID; /* the period then starts at the lowest level */
+  const double middle = 0.5 * (period + (from_plane ? grid->shape.body_levels - 1 : 0));
+  const double start = from_plane ? grid->shape.origin[2] / grid->settings.spacing : 0;
+  const double mirrored = hdw_kaiser_step(0.9 * blend, 0.5 + (middle - j) / (blend + 1));
+  if (mirrored == 1) return (images){1, {start + j - period}, {1}};
+  return (images){mirrored > 0 ? 2 : 1, {start + j, start + j - period}, {1 - mirrored, mirrored}};
+}
+
+/* The plane's grid has two samples in z: the functions at z = 0, and h''. */
+static int samples_along(const hdw_grid *grid, int axis) {
+  if (axis != HDW_Z || !hdw_has_plane_levels(grid->kind)) return hdw_half_spectrum(grid, axis);
+  return grid->kind == HDW_PLANE_GRID ? 2 : grid->shape.padded[HDW_Z];
+}
+
+static hdwgf_status prepare_axis(tabulation *t, int axis) {
+  const hdw_grid *grid = t->grid;
+  const int period = grid->shape.padded[axis], stencils = axis == HDW_Z && grid->kind == HDW_CROSS_GRID ? 1 : 2;
+  HDW_NEW(&t->pool, t->images[axis], t->half[axis]);
+  HDW_NEW(&t->pool, t->deconvolution[axis], t->half[axis]);
+  for (int j = 0; j < t->half[axis]; j++) {
+    const double phase = hdw_grid_frequency(grid, axis, j) * grid->settings.spacing;
+    t->images[axis][j] = images_at(grid, axis, j);
+    t->deconvolution[axis][j] =
+        period == 1 ? 1 : pow(hdw_stencil_transform(&grid->settings, phase), -stencils) / period;
+  }
+  t->plans[axis] = fftw_plan_many_dft(1, &period, 2, t->lines[0], NULL, 1, period, t->lines[0] + 2 * period, NULL, 1,
+                                      period, FFTW_FORWARD, FFTW_ESTIMATE);
+  return HDWGF_OK;
 }
 
 static hdwgf_status prepare(tabulation *t, int64_t **counts) {
   hdw_grid *grid = t->grid;
-  int longest = 0;
-  for (int axis = 0; axis < 3; axis++) longest = grid->padded[axis] > longest ? grid->padded[axis] : longest;
-  HDW_NEW(&t->pool, t->lines, omp_get_max_threads());
-  for (int thread = 0; thread < omp_get_max_threads(); thread++) HDW_NEW(&t->pool, t->lines[thread], 4 * longest);
   for (int axis = 0; axis < 3; axis++) {
-    const int period = grid->padded[axis];
-    t->half[axis] = hdw_half_spectrum(grid, axis);
-    HDW_NEW(&t->pool, t->images[axis], t->half[axis]);
-    HDW_NEW(&t->pool, t->deconvolution[axis], t->half[axis]);
-    for (int j = 0; j < t->half[axis]; j++) {
-      t->images[axis][j] = images_at(grid, axis, j);
-      t->deconvolution[axis][j] =
-          period == 1 ? 1 : pow(hdw_stencil_transform(&grid->settings, 2 * M_PI * j / period), -2) / period;
-    }
-    t->plans[axis] = fftw_plan_many_dft(1, &period, 2, t->lines[0], NULL, 1, period, t->lines[0] + 2 * period, NULL, 1,
-                                        period, FFTW_FORWARD, FFTW_ESTIMATE);
+    t->half[axis] = samples_along(grid, axis);
+    if (grid->shape.padded[axis] > t->longest) t->longest = grid->shape.padded[axis];
   }
+  HDW_NEW(&t->pool, t->lines, omp_get_max_threads());
+  for (int thread = 0; thread < omp_get_max_threads(); thread++)
+    HDW_NEW(&t->pool, t->lines[thread], 6 * t->longest + 2 * (size_t)t->half[HDW_Y] * t->half[HDW_Z]);
+  for (int axis = 0; axis < 3; axis++) HDW_TRY(prepare_axis(t, axis));
   const int ranks = hdw_ranks(grid->comm);
   t->rows = hdw_share((int64_t)t->half[HDW_Y] * t->half[HDW_Z], hdw_rank(grid->comm), ranks);
   HDW_NEW(&t->pool, *counts, ranks);
@@ -62,7 +82,7 @@ static hdwgf_status prepare(tabulation *t, int64_t **counts) {
 
 /* The thread's line holds the first half of two even functions, a period apart. Gives their spectra, laid out alike. */
 static const double complex *cosine_transform(const tabulation *t, int axis, double complex *line) {
-  const int period = t->grid->padded[axis];
+  const int period = t->grid->shape.padded[axis];
   for (int f = 0; f < 2; f++)
     for (int j = t->half[axis]; j < period; j++) line[f * period + j] = line[f * period + period - j];
   double complex *spectra = line + 2 * period;
@@ -72,28 +92,39 @@ static const double complex *cosine_transform(const tabulation *t, int axis, dou
   return spectra;
 }
 
-static void sample(const tabulation *t, const images *x, const images *y, const images *z, double complex *s,
+/* On the plane h'' is h_1. */
+static void sample_at(const tabulation *t, double r, bool second_derivative, double complex values[2]) {
+  double complex green[2], radial[HDW_RADIAL_COUNT];
+  hdw_radial_smooth_green(t->radial, r, green);
+  if (second_derivative) hdw_radial_part(t->radial, HDW_MINUS_SMOOTHED, r, radial);
+  values[0] = green[0];
+  values[1] = second_derivative ? -radial[HDW_A] - green[0] : green[0] - green[1];
+}
+
+static void sample(const tabulation *t, const images *x, const images *y, int level, double complex *s,
                    double complex *h) {
+  const images *z = &t->images[HDW_Z][level];
   *s = *h = 0;
   for (int a = 0; a < x->count; a++)
     for (int b = 0; b < y->count; b++)
       for (int c = 0; c < z->count; c++) {
         const double cells[3] = {x->distance[a], y->distance[b], z->distance[c]};
         const double weight = x->weight[a] * y->weight[b] * z->weight[c];
-        double complex green[2];
-        hdw_radial_smooth_green(t->radial, t->grid->settings.spacing * hdw_norm(cells), green);
-        *s += weight * green[0];
-        *h += weight * (green[0] - green[1]);
+        double complex values[2];
+        sample_at(t, t->grid->settings.spacing * hdw_norm(cells), t->grid->kind == HDW_PLANE_GRID && level == 1,
+                  values);
+        *s += weight * values[0];
+        *h += weight * values[1];
       }
 }
 
 static void transform_row(const tabulation *t, int64_t own_row) {
   const int64_t row = t->rows.first + own_row;
-  const int period = t->grid->padded[HDW_X];
+  const int period = t->grid->shape.padded[HDW_X];
   double complex *line = t->lines[omp_get_thread_num()];
   for (int x = 0; x < t->half[HDW_X]; x++)
-    sample(t, &t->images[HDW_X][x], &t->images[HDW_Y][row / t->half[HDW_Z]], &t->images[HDW_Z][row % t->half[HDW_Z]],
-           &line[x], &line[period + x]);
+    sample(t, &t->images[HDW_X][x], &t->images[HDW_Y][row / t->half[HDW_Z]], (int)(row % t->half[HDW_Z]), &line[x],
+           &line[period + x]);
   const double complex *spectra = cosine_transform(t, HDW_X, line);
   for (int r = 0; r < t->transpose.ranks; r++) {
     const hdw_range planes = hdw_share(t->half[HDW_X], r, t->transpose.ranks);
@@ -106,7 +137,7 @@ static void transform_row(const tabulation *t, int64_t own_row) {
 
 /* Along one axis of a plane [y][2][z]; `step` is the distance between its points. */
 static void transform_in_plane(const tabulation *t, int axis, double complex *start, int64_t step) {
-  const int period = t->grid->padded[axis];
+  const int period = t->grid->shape.padded[axis];
   double complex *line = t->lines[omp_get_thread_num()];
   for (int f = 0; f < 2; f++)
     for (int j = 0; j < t->half[axis]; j++) line[f * period + j] = start[f * t->half[HDW_Z] + j * step];
@@ -115,9 +146,50 @@ static void transform_in_plane(const tabulation *t, int axis, double complex *st
     for (int j = 0; j < t->half[axis]; j++) start[f * t->half[HDW_Z] + j * step] = spectra[f * period + j];
 }
 
+/* Fills one k_y of a cross grid's tables from the samples [2][z], by derivatives in frequency. A second forward
+ * transform is the inverse one read backwards. */
+static void differentiate_in_z(const tabulation *t, const double complex *samples, double complex *tables) {
+  const int period = t->half[HDW_Z], width = t->half[HDW_Y];
+  double complex *line = t->lines[omp_get_thread_num()], *spectra = line + 2 * period, *values = line + 4 * period;
+  memcpy(line, samples, 2 * (size_t)period * sizeof *line);
+  fftw_execute_dft(t->plans[HDW_Z], line, spectra);
+  for (int table = 0; table < HDW_CROSS_TABLES; table += 2) { /* a function and its derivative at a time */
+    for (int k = 0; k < period; k++) {
+      const double xi = hdw_grid_frequency(t->grid, HDW_Z, k);
+      line[k] = spectra[(table >= HDW_H) * period + k] * (t->deconvolution[HDW_Z][k] * (table > HDW_H ? -xi * xi : 1));
+      line[period + k] = CMPLX(-xi * cimag(line[k]), xi * creal(line[k]));
+    }
+    fftw_execute_dft(t->plans[HDW_Z], line, values);
+    for (int z = 0; z < t->grid->shape.body_levels; z++)
+      for (int f = 0; f < 2; f++)
+        tables[(z * HDW_CROSS_TABLES + table + f) * width] = values[f * period + (z ? period - z : 0)];
+  }
+}
+
+static void fill_level_tables(const tabulation *t, const double complex *plane, double complex *tables) {
+  const int depth = t->half[HDW_Z], width = t->half[HDW_Y];
+  for (int y = 0; y < width; y++, plane += 2 * depth) {
+    if (t->grid->kind == HDW_CROSS_GRID) {
+      differentiate_in_z(t, plane, tables + y);
+      continue;
+    }
+    tables[HDW_G * width + y] = plane[0];
+    tables[HDW_H * width + y] = plane[depth];
+    tables[(HDW_H + 2) * width + y] = plane[depth + 1];
+  }
+}
+
+static size_t plane_table_size(const hdw_grid *grid) {
+  const size_t depth =
+      hdw_has_plane_levels(grid->kind) ? HDW_CROSS_TABLES * hdw_table_levels(grid) : 2 * hdw_half_spectrum(grid, HDW_Z);
+  return depth * hdw_half_spectrum(grid, HDW_Y);
+}
+
 static void transform_plane(const tabulation *t, int64_t own_plane) {
   const int64_t depth = t->half[HDW_Z], rows = t->half[HDW_Y] * depth;
-  double complex *plane = t->grid->kernel + 2 * rows * own_plane;
+  const bool has_levels = hdw_has_plane_levels(t->grid->kind);
+  double complex *table = t->grid->kernel + own_plane * plane_table_size(t->grid);
+  double complex *plane = has_levels ? t->lines[omp_get_thread_num()] + 6 * t->longest : table;
   for (int r = 0; r < t->transpose.ranks; r++) {
     const hdw_range theirs = hdw_share(rows, r, t->transpose.ranks);
     const double complex *packed = (const double complex *)t->transpose.arrived[r];
@@ -125,13 +197,13 @@ static void transform_plane(const tabulation *t, int64_t own_plane) {
       for (int f = 0; f < 2; f++)
         plane[(row / depth * 2 + f) * depth + row % depth] = packed[2 * (own_plane * theirs.count + i) + f];
   }
-  for (int y = 0; y < t->half[HDW_Y]; y++) transform_in_plane(t, HDW_Z, plane + 2 * depth * y, 1);
+  for (int y = 0; y < t->half[HDW_Y] && !has_levels; y++) transform_in_plane(t, HDW_Z, plane + 2 * depth * y, 1);
   for (int z = 0; z < depth; z++) transform_in_plane(t, HDW_Y, plane + z, 2 * depth);
+  if (has_levels) fill_level_tables(t, plane, table);
 }
 
 static hdwgf_status allocate_table(hdw_grid *grid) {
-  HDW_NEW(&grid->pool, grid->kernel,
-          2 * grid->planes.count * hdw_half_spectrum(grid, HDW_Y) * hdw_half_spectrum(grid, HDW_Z));
+  HDW_NEW(&grid->pool, grid->kernel, grid->planes.count * plane_table_size(grid));
   return HDWGF_OK;
 }
 

@@ -23,10 +23,12 @@ static void axis_stencil_at(const hdw_grid *grid, int axis, double cells, axis_s
   s->start = hdw_stencil_weights(&grid->stencil, cells, s->weights, s->slopes);
 }
 
-static void stencils_at(const hdw_grid *grid, const double x[3], axis_stencil s[3]) {
+/* On the plane's own levels, one holds the value and the next its slope. */
+static void stencils_at(const hdw_grid *grid, const double x[3], bool on_plane_levels, axis_stencil s[3]) {
   double cells[3];
   hdw_grid_coordinates(grid, x, cells);
-  for (int axis = 0; axis < 3; axis++) axis_stencil_at(grid, axis, cells[axis], &s[axis]);
+  for (int axis = 0; axis < 3 - on_plane_levels; axis++) axis_stencil_at(grid, axis, cells[axis], &s[axis]);
+  if (on_plane_levels) s[HDW_Z] = (axis_stencil){grid->shape.body_levels, 2, {1, 0}, {0, grid->settings.spacing}};
 }
 
 HDW_INLINE double *grid_point(const hdw_grid *grid, int x, int y, int z) {
@@ -56,16 +58,17 @@ typedef struct {
   int begin, end;
 } stripe;
 
-HDW_WIDE static void spread_point(const hdw_grid *grid, const double x[3], const double strength[POINT], stripe own) {
+HDW_WIDE static void spread_point(const hdw_grid *grid, const double x[3], bool on_plane_levels,
+                                  const double strength[POINT], stripe own) {
   axis_stencil s[3];
   double strip[STRIP];
-  stencils_at(grid, x, s);
+  stencils_at(grid, x, on_plane_levels, s);
   const int length = POINT * s[HDW_X].count;
   for (int k = 0; k < s[HDW_X].count; k++) {
     HDW_UNROLLED for (int c = 0; c < POINT; c++) strip[POINT * k + c] = s[HDW_X].weights[k] * strength[c];
   }
   memset(strip + length, 0, 8 * sizeof *strip);
-  for (int c = 0; c < s[HDW_Z].count; c++)
+  for (int c = 0; c < s[HDW_Z].count - on_plane_levels; c++)
     for (int b = 0, y = s[HDW_Y].start; b < s[HDW_Y].count; b++, y++)
       if (y >= own.begin && y < own.end)
         add_strip(grid_point(grid, s[HDW_X].start, y, s[HDW_Z].start + c), s[HDW_Z].weights[c] * s[HDW_Y].weights[b],
@@ -85,7 +88,9 @@ static bool stencils_of_square(const hdw_grid *grid, const hdw_patch *patch, squ
     return false;
   double cells[3];
   hdw_grid_coordinates(grid, patch->center, cells);
-  axis_stencil_at(grid, HDW_Z, cells[HDW_Z], &s->level);
+  axis_stencil at_center[3];
+  stencils_at(grid, patch->center, hdw_has_plane_levels(grid->kind), at_center);
+  s->level = at_center[HDW_Z];
   s->order = hdw_patch_order(patch);
   for (int axis = 0; axis < 2; axis++) {
     axis_stencil *lines = s->lines[axis];
@@ -121,7 +126,7 @@ HDW_WIDE static void spread_square(const hdw_grid *grid, const square_stencils *
     for (int k = 0; k < support; k++)
       add_strip(sheet[s->lines[HDW_Y][b].start + k], s->lines[HDW_Y][b].weights[k], line, length);
   }
-  for (int c = 0; c < support; c++)
+  for (int c = 0; c < s->level.count - hdw_has_plane_levels(grid->kind); c++)
     for (int b = 0, y = s->corner[HDW_Y]; b < s->size[HDW_Y]; b++, y++)
       if (y >= own.begin && y < own.end)
         add_strip(grid_point(grid, s->corner[HDW_X], y, s->level.start + c), s->level.weights[c], sheet[b], length);
@@ -130,7 +135,9 @@ HDW_WIDE static void spread_square(const hdw_grid *grid, const square_stencils *
 static void spread_patch(const hdw_grid *grid, const hdw_cloud *cloud, int set, int slot, stripe own) {
   const hdw_patch *patch = hdw_cloud_patch(cloud, slot);
   int begin[3], end[3];
-  hdw_grid_reach(grid, &patch->box, begin, end);
+  const hdw_grid_place place = hdw_place_of(grid->kind, patch);
+  if (!hdw_grid_takes(grid->kind, patch)) return;
+  hdw_grid_reach(grid, &place, begin, end);
   if (end[HDW_Y] <= own.begin || begin[HDW_Y] >= own.end) return;
   square_stencils square;
   if (stencils_of_square(grid, patch, &square)) {
@@ -140,7 +147,7 @@ static void spread_patch(const hdw_grid *grid, const hdw_cloud *cloud, int set, 
   for (int node = 0; node < hdw_patch_size(patch); node++) {
     double x[3], strength[POINT];
     read_source(grid, cloud, set, cloud->offsets[slot] + node, x, strength);
-    spread_point(grid, x, strength, own);
+    spread_point(grid, x, place.on_plane_levels, strength, own);
   }
 }
 
@@ -179,11 +186,11 @@ HDW_INLINE hdw_jet finish_jet(const hdw_grid *grid, const axis_stencil *along, c
   return jet;
 }
 
-HDW_WIDE hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]) {
+HDW_WIDE static hdw_jet point_jet(const hdw_grid *grid, const double x[3], bool on_plane_levels) {
   axis_stencil s[3];
   const double *rows[HDW_MAX_SUPPORT][HDW_MAX_SUPPORT];
   double strips[3][STRIP];
-  stencils_at(grid, x, s);
+  stencils_at(grid, x, on_plane_levels, s);
   for (int c = 0; c < s[HDW_Z].count; c++)
     for (int b = 0; b < s[HDW_Y].count; b++)
       rows[c][b] = grid_point(grid, s[HDW_X].start, s[HDW_Y].start + b, s[HDW_Z].start + c);
@@ -207,12 +214,14 @@ HDW_WIDE hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]) {
   return finish_jet(grid, &s[HDW_X], strips[0], strips[1], strips[2]);
 }
 
+hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]) { return point_jet(grid, x, false); }
+
 HDW_WIDE static void square_jets(const hdw_grid *grid, const square_stencils *s, hdw_jet *jets) {
   const int length = POINT * s->size[HDW_X], support = grid->stencil.support;
   sheet_row sheets[2][MAX_SHEET], lines[3];
   for (int y = 0; y < s->size[HDW_Y]; y++) {
     for (int i = 0; i < 2; i++) memset(sheets[i][y], 0, (length + 8) * sizeof(double));
-    for (int c = 0; c < support; c++) {
+    for (int c = 0; c < s->level.count; c++) {
       const double *row = grid_point(grid, s->corner[HDW_X], s->corner[HDW_Y] + y, s->level.start + c);
       add_strip(sheets[0][y], s->level.weights[c], row, length);
       add_strip(sheets[1][y], s->level.slopes[c], row, length);
@@ -239,5 +248,6 @@ void hdw_grid_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw
   if (stencils_of_square(grid, patch, &square))
     square_jets(grid, &square, jets);
   else
-    for (int node = 0; node < hdw_patch_size(patch); node++) jets[node] = hdw_grid_jet(grid, nodes[node].position);
+    for (int node = 0; node < hdw_patch_size(patch); node++)
+      jets[node] = point_jet(grid, nodes[node].position, hdw_place_of(grid->kind, patch).on_plane_levels);
 }

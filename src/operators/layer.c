@@ -6,30 +6,51 @@
 static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const hdw_layer_settings *settings,
                                     bool **needed) {
   const int patches = layer->near.layout->surface->patch_count;
-  HDW_TRY(hdw_physics_create(&layer->pool, medium, settings->quadrature_accuracy, &layer->physics));
-  if (settings->uses_grid) hdw_radial_smooth(&layer->physics.radial, settings->grid.cutoff, settings->grid.beta);
+  HDW_TRY(hdw_physics_create(&layer->pool, medium, settings->quadrature_accuracy, layer->physics));
+  for (int kind = HDW_PAIR_KINDS - 1; kind >= 0; kind--) {
+    layer->physics[kind] = layer->physics[0];
+    if (settings->uses_grid && hdw_has_pairs(layer->near.layout->surface, kind))
+      hdw_radial_smooth(&layer->physics[kind].radial, settings->grids[kind].cutoff, settings->grids[kind].beta);
+  }
   HDW_NEW(&layer->pool, *needed, patches);
   for (int p = 0; p < patches; p++) (*needed)[p] = !settings->uses_grid;
-  return hdw_near_plan(&layer->pool, layer->physics.radial.cutoff, &layer->near, *needed);
+  return hdw_near_plan(&layer->pool, &layer->near, *needed);
 }
 
-static hdwgf_status own_boxes(hdw_pool *pool, const hdw_layout *layout, hdw_box **boxes) {
-  HDW_NEW(pool, *boxes, layout->count);
-  for (int own = 0; own < layout->count; own++) (*boxes)[own] = hdw_own_patch(layout, own)->box;
+bool hdw_has_pairs(const hdw_surface *surface, hdw_grid_kind kind) {
+  int bodies = 0;
+  for (int p = 0; p < surface->patch_count; p++) bodies += hdw_is_body(&surface->patches[p]);
+  return (kind == HDW_PLANE_GRID || bodies > 0) && (kind == HDW_BODY_GRID || bodies < surface->patch_count);
+}
+
+static hdwgf_status list_places(hdw_pool *pool, const hdw_layout *layout, hdw_grid_kind kind, int *count,
+                                hdw_grid_place **places) {
+  HDW_NEW(pool, *places, layout->count);
+  for (int own = 0; own < layout->count; own++)
+    if (hdw_grid_takes(kind, hdw_own_patch(layout, own)))
+      (*places)[(*count)++] = hdw_place_of(kind, hdw_own_patch(layout, own));
   return HDWGF_OK;
+}
+
+static hdwgf_status create_grid(hdw_layer *layer, hdw_grid_kind kind, const hdw_grid_settings *settings) {
+  const hdw_layout *layout = layer->near.layout;
+  hdw_grid_place *places = NULL;
+  int count = 0;
+  HDW_TRY_ALL(layout->comm, list_places(&layer->pool, layout, kind, &count, &places));
+  return hdw_grid_create(layout->comm, kind, &layer->physics[kind].radial, settings, count, places,
+                         &layer->grids[kind]);
 }
 
 hdwgf_status hdw_layer_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
                               const hdw_layer_settings *settings, hdw_layer *layer) {
   bool *needed = NULL;
-  hdw_box *boxes = NULL;
-  *layer = (hdw_layer){.near = {layout, &layer->physics, traces, .is_single = settings->single_precision}};
+  *layer = (hdw_layer){.near = {layout, layer->physics, traces, .is_single = settings->single_precision},
+                       .uses_grid = settings->uses_grid};
   HDW_TRY_ALL(layout->comm, plan_near_field(layer, medium, settings, &needed));
   HDW_TRY(hdw_halo_create(&layer->pool, layout, needed, &layer->halo));
-  if (settings->uses_grid) { /* before the weights, since making the kernel's table takes memory for a moment */
-    HDW_TRY_ALL(layout->comm, own_boxes(&layer->pool, layout, &boxes));
-    HDW_TRY(hdw_grid_create(layout->comm, &layer->physics.radial, &settings->grid, layout->count, boxes, &layer->grid));
-  }
+  /* Before the weights, since making a grid's tables takes memory for a moment. */
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    if (layer->physics[kind].radial.cutoff > 0) HDW_TRY(create_grid(layer, kind, &settings->grids[kind]));
   return hdw_agree(layout->comm, hdw_near_compute(&layer->pool, &layer->near, &layer->halo.cloud, layer->halo.slots));
 }
 
@@ -47,7 +68,7 @@ static void sum_all_pairs(const hdw_layer *layer, int own, double complex *resul
   for (size_t first = 0; first < end; first += BLOCK)
     for (int node = 0; node < size; node++) {
       double complex value[3] = {0};
-      hdw_cloud_sum_trace(cloud, &layer->physics, HDW_WHOLE_KERNEL, &layout->nodes[hdw_own_node(layout, own) + node],
+      hdw_cloud_sum_trace(cloud, layer->physics, HDW_WHOLE_KERNEL, &layout->nodes[hdw_own_node(layout, own) + node],
                           &layer->near.traces[own], first, first + BLOCK < end ? first + BLOCK : end, value);
       store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
     }
@@ -58,11 +79,14 @@ static void interpolate(const hdw_layer *layer, int own, double complex *result)
   const hdw_node *nodes = layout->nodes + hdw_own_node(layout, own);
   const int d = layout->surface->dimension, size = hdw_patch_size(hdw_own_patch(layout, own));
   hdw_jet jets[HDW_MAX_PATCH_NODES];
-  hdw_grid_patch_jets(layer->grid, hdw_own_patch(layout, own), nodes, jets);
-  for (int node = 0; node < size; node++) {
-    double complex value[3];
-    hdw_jet_trace(layer->physics.radial.medium, &jets[node], &layer->near.traces[own], nodes[node].normal, value);
-    store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
+    if (!layer->grids[kind] || !hdw_grid_takes(kind, hdw_own_patch(layout, own))) continue;
+    hdw_grid_patch_jets(layer->grids[kind], hdw_own_patch(layout, own), nodes, jets);
+    for (int node = 0; node < size; node++) {
+      double complex value[3];
+      hdw_jet_trace(layer->physics->radial.medium, &jets[node], &layer->near.traces[own], nodes[node].normal, value);
+      store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
+    }
   }
 }
 
@@ -78,27 +102,30 @@ void hdw_layer_apply(hdw_layer *layer, const double complex *density, double com
   double clock = omp_get_wtime();
   hdw_halo_begin(halo, density);
   if (layout->count > 0) memset(result, 0, (size_t)hdw_own_unknowns(layout) * sizeof *result);
-  if (layer->grid) hdw_grid_spread(layer->grid, &halo->cloud, 0, halo->first_own, layout->count);
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    if (layer->grids[kind]) hdw_grid_spread(layer->grids[kind], &halo->cloud, 0, halo->first_own, layout->count);
   charge(layer, HDW_TIME_SPREAD, &clock);
   hdw_halo_end(halo);
   hdw_near_apply(&layer->near, &halo->cloud, halo->slots, result);
   charge(layer, HDW_TIME_NEAR, &clock);
-  if (layer->grid) hdw_grid_convolve(layer->grid);
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    if (layer->grids[kind]) hdw_grid_convolve(layer->grids[kind]);
   charge(layer, HDW_TIME_CONVOLVE, &clock);
 #pragma omp parallel for schedule(dynamic)
-  for (int own = 0; own < layout->count; own++) (layer->grid ? interpolate : sum_all_pairs)(layer, own, result);
-  charge(layer, layer->grid ? HDW_TIME_INTERPOLATE : HDW_TIME_PAIRS, &clock);
+  for (int own = 0; own < layout->count; own++) (layer->uses_grid ? interpolate : sum_all_pairs)(layer, own, result);
+  charge(layer, layer->uses_grid ? HDW_TIME_INTERPOLATE : HDW_TIME_PAIRS, &clock);
 }
 
 hdw_traffic hdw_layer_traffic(const hdw_layer *layer) {
   hdw_traffic traffic = {0};
   hdw_exchange_count(&layer->halo.values, HDW_BACKWARDS, &traffic);
-  if (layer->grid) hdw_grid_count(layer->grid, &traffic);
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    if (layer->grids[kind]) hdw_grid_count(layer->grids[kind], &traffic);
   return traffic;
 }
 
 void hdw_layer_destroy(hdw_layer *layer) {
-  hdw_grid_destroy(layer->grid);
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) hdw_grid_destroy(layer->grids[kind]);
   hdw_pool_free(&layer->pool);
   *layer = (hdw_layer){0};
 }

@@ -9,19 +9,23 @@ typedef struct {
   double quadrature_accuracy;
   bool single_precision; /* of the near weights */
   bool uses_grid;
-  hdw_grid_settings grid;
+  hdw_grid_settings grids[HDW_PAIR_KINDS];
 } hdw_layer_settings;
 
 enum { HDW_TIME_SPREAD, HDW_TIME_CONVOLVE, HDW_TIME_INTERPOLATE, HDW_TIME_NEAR, HDW_TIME_PAIRS, HDW_TIME_COUNT };
 
 typedef struct {
   hdw_pool pool;
-  hdw_physics physics;
+  hdw_physics physics[HDW_PAIR_KINDS];
   hdw_near near;
   hdw_halo halo;
-  hdw_grid *grid;
-  double seconds[HDW_TIME_COUNT]; /* of all applications */
+  bool uses_grid;
+  hdw_grid *grids[HDW_PAIR_KINDS]; /* NULL for a kind without pairs */
+  double seconds[HDW_TIME_COUNT];  /* of all applications */
 } hdw_layer;
+
+/* Whether the surface has pairs of this kind. */
+bool hdw_has_pairs(const hdw_surface *surface, hdw_grid_kind kind);
 
 /* Collective. `traces` has one entry for each of this rank's patches. It and the layout must outlive the layer, which
  * must not be moved, and is to be destroyed after a failure too. */

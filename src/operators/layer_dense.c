@@ -33,10 +33,10 @@ static void fill_tile(const hdw_layer *layer, int own, int slot, const tile *t) 
   hdw_pairs pairs;
   for (int first = 0; first < t->columns; first += HDW_BATCH)
     for (int node = 0; node < t->rows; node++) {
-      hdw_cloud_pairs(cloud, &layer->physics, HDW_WHOLE_KERNEL, nodes[node].position, cloud->offsets[slot] + first,
+      hdw_cloud_pairs(cloud, layer->physics, HDW_WHOLE_KERNEL, nodes[node].position, cloud->offsets[slot] + first,
                       cloud->offsets[slot + 1], &pairs);
-      layer->physics.kernel->trace_entries(layer->physics.radial.medium, &pairs, &layer->near.traces[own],
-                                           nodes[node].normal, entries);
+      layer->physics->kernel->trace_entries(layer->physics->radial.medium, &pairs, &layer->near.traces[own],
+                                            nodes[node].normal, entries);
       for (int e = 0; e < t->d * t->d; e++) {
         double complex *row = entry_of(t, node, e, first);
         for (int j = 0; j < pairs.count && first + j < t->columns; j++)

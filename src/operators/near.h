@@ -21,8 +21,8 @@ typedef struct {
 
 typedef struct {
   const hdw_layout *layout;
-  const hdw_physics *physics;
-  const hdw_trace *traces; /* for each of this rank's patches */
+  const hdw_physics *physics; /* for each kind of pair; the cutoff is zero beside a sum of the whole kernel */
+  const hdw_trace *traces;    /* for each of this rank's patches */
   hdw_neighbours neighbours;
   bool is_single; /* the weights' precision */
   int block_count, pair_count, task_count;
@@ -32,6 +32,11 @@ typedef struct {
   double complex **scratch; /* for each thread */
 } hdw_near;
 
+static inline const hdw_physics *hdw_near_physics(const hdw_near *near, const hdw_near_block *block) {
+  return &near->physics[hdw_pair_kind(hdw_own_patch(near->layout, block->target),
+                                      &near->layout->surface->patches[block->source])];
+}
+
 /* The most pairs of one block in one matrix product. */
 enum { HDW_NEAR_COLUMNS = 96 };
 
@@ -40,9 +45,9 @@ static inline bool hdw_near_stores(const hdw_near_block *block, int node) {
   return block->closeness[node] == HDW_SINGULAR || (block->closeness[node] == HDW_WITHIN_CUTOFF && block->uses >= 6);
 }
 
-/* Finds the pairs, for the fields that are set: layout, physics, traces and is_single. `cutoff` is zero beside a sum of
- * the whole kernel. Raises the flags of the source patches in `needed`. */
-hdwgf_status hdw_near_plan(hdw_pool *pool, double cutoff, hdw_near *near, bool *needed);
+/* Finds the pairs, for the fields that are set: layout, physics, traces and is_single. Raises the flags of the source
+ * patches in `needed`. */
+hdwgf_status hdw_near_plan(hdw_pool *pool, hdw_near *near, bool *needed);
 
 /* The cloud holds the source patches in these slots. */
 hdwgf_status hdw_near_compute(hdw_pool *pool, hdw_near *near, const hdw_cloud *cloud, const int *slots);

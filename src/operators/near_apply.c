@@ -61,7 +61,7 @@ static void apply_unstored(const hdw_near *near, const hdw_cloud *cloud, int slo
   for (int node = 0; node < size; node++) {
     if (block->closeness[node] == HDW_FAR || hdw_near_stores(block, node)) continue;
     double complex value[3] = {0};
-    hdw_cloud_sum_trace(cloud, near->physics, HDW_SHORT_RANGE, &near->layout->nodes[first + node],
+    hdw_cloud_sum_trace(cloud, hdw_near_physics(near, block), HDW_SHORT_RANGE, &near->layout->nodes[first + node],
                         &near->traces[pair->target], cloud->offsets[slot], cloud->offsets[slot + 1], value);
     for (int i = 0; i < d; i++) result[d * first + i * size + node] += value[i];
   }
@@ -74,7 +74,7 @@ void hdw_near_apply(const hdw_near *near, const hdw_cloud *cloud, const int *slo
     for (int count = 0; pair < end; pair += count) {
       for (count = 1; count < HDW_NEAR_COLUMNS && pair + count < end && pair[count].block == pair->block;) count++;
       if (near->blocks[pair->block].row_count > 0) apply_stored(near, cloud, slots, pair, count, result);
-      for (int c = 0; c < count && near->neighbours.cutoff > 0; c++)
+      for (int c = 0; c < count && hdw_near_physics(near, &near->blocks[pair->block])->radial.cutoff > 0; c++)
         apply_unstored(near, cloud, slots[pair[c].source], &pair[c], result);
     }
   }

@@ -82,8 +82,9 @@ static void classify(const hdw_near *near, hdw_near_block *block) {
   bool has_singular = false;
   for (int node = 0; node < size; node++) {
     hdw_foot foot;
-    block->closeness[node] =
-        is_self ? HDW_SINGULAR : hdw_closeness_to(&near->neighbours, block->source, nodes[node].position, &foot);
+    block->closeness[node] = is_self ? HDW_SINGULAR
+                                     : hdw_closeness_to(&near->neighbours, block->source, nodes[node].position,
+                                                        hdw_near_physics(near, block)->radial.cutoff, &foot);
     has_singular |= block->closeness[node] == HDW_SINGULAR;
   }
   bool is_empty = true;
@@ -146,10 +147,12 @@ static hdwgf_status find_pairs(hdw_pool *pool, hdw_pool *scratch, hdw_near *near
   return make_tasks(pool, scratch, near, s.candidates, s.count);
 }
 
-hdwgf_status hdw_near_plan(hdw_pool *pool, double cutoff, hdw_near *near, bool *needed) {
+hdwgf_status hdw_near_plan(hdw_pool *pool, hdw_near *near, bool *needed) {
   const hdw_surface *surface = near->layout->surface;
+  double cutoffs[2];
+  for (int i = 0; i < 2; i++) cutoffs[i] = fmax(near->physics[i].radial.cutoff, near->physics[i + 1].radial.cutoff);
   HDW_TRY(hdw_neighbours_create(pool, near->physics, surface->family, surface->patches, surface->patch_count, NULL,
-                                cutoff, &near->neighbours));
+                                cutoffs, &near->neighbours));
   hdw_pool scratch = {0};
   const hdwgf_status status = find_pairs(pool, &scratch, near);
   hdw_pool_free(&scratch);

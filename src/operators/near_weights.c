@@ -10,15 +10,15 @@ static int source_size(const hdw_near *near, const hdw_near_block *block) {
 }
 
 /* Adds sign times the kernel between the node and the points of the patch in this slot. */
-static void add_point_rule(const hdw_near *near, const hdw_cloud *cloud, int slot, hdw_kernel_part part, double sign,
-                           const hdw_node *node, const hdw_trace *trace, double complex *row) {
+static void add_point_rule(const hdw_physics *physics, const hdw_cloud *cloud, int slot, hdw_kernel_part part,
+                           double sign, const hdw_node *node, const hdw_trace *trace, double complex *row) {
   const int d = cloud->surface->dimension, size = hdw_patch_size(hdw_cloud_patch(cloud, slot));
   _Alignas(64) hdw_entries entries[9];
   hdw_pairs pairs;
   for (int first = 0; first < size; first += HDW_BATCH) {
-    hdw_cloud_pairs(cloud, near->physics, part, node->position, cloud->offsets[slot] + first, cloud->offsets[slot + 1],
+    hdw_cloud_pairs(cloud, physics, part, node->position, cloud->offsets[slot] + first, cloud->offsets[slot + 1],
                     &pairs);
-    near->physics->kernel->trace_entries(near->physics->radial.medium, &pairs, trace, node->normal, entries);
+    physics->kernel->trace_entries(physics->radial.medium, &pairs, trace, node->normal, entries);
     for (int e = 0; e < d * d; e++)
       for (int j = 0; j < pairs.count && first + j < size; j++)
         row[e * size + first + j] += sign * CMPLX(entries[e][0][j], entries[e][1][j]);
@@ -53,14 +53,15 @@ static const hdw_node *target_node(const block_work *w, int node) {
 /* Turns a row of integrals, or of zeros for a target that is not singular, into weights, and stores it. */
 static void finish_row(const block_work *w, int index, double complex *row) {
   const hdw_near *near = w->near;
+  const hdw_physics *physics = hdw_near_physics(near, w->block);
   const int node = w->block->rows[index];
   const double *weights = w->cloud->weights + w->cloud->offsets[w->slot];
   for (int first = 0; first < w->length; first += w->size)
     for (int j = 0; j < w->size; j++) row[first + j] *= 1 / weights[j];
   const hdw_kernel_part part = w->block->closeness[node] != HDW_SINGULAR ? HDW_SHORT_RANGE
-                               : near->neighbours.cutoff > 0             ? HDW_MINUS_SMOOTHED
+                               : physics->radial.cutoff > 0              ? HDW_MINUS_SMOOTHED
                                                                          : HDW_WHOLE_KERNEL;
-  add_point_rule(near, w->cloud, w->slot, part, part == HDW_WHOLE_KERNEL ? -1 : 1, target_node(w, node),
+  add_point_rule(physics, w->cloud, w->slot, part, part == HDW_WHOLE_KERNEL ? -1 : 1, target_node(w, node),
                  &near->traces[w->block->target], row);
   const size_t first = (size_t)index * w->length;
   if (!near->is_single) memcpy((double complex *)w->block->weights + first, row, (size_t)w->length * sizeof *row);

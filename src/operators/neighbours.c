@@ -5,10 +5,10 @@ static const hdw_patch *patch_of(const hdw_neighbours *neighbours, int item) {
 }
 
 hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, hdw_node_family family,
-                                   const hdw_patch *patches, int count, const int *indices, double cutoff,
+                                   const hdw_patch *patches, int count, const int *indices, const double cutoffs[2],
                                    hdw_neighbours *neighbours) {
   hdw_box *boxes;
-  *neighbours = (hdw_neighbours){.patches = patches, .indices = indices, .cutoff = cutoff};
+  *neighbours = (hdw_neighbours){.patches = patches, .indices = indices};
   HDW_NEW(pool, neighbours->near_radius, count);
   HDW_NEW(pool, neighbours->near_reach, count);
   HDW_NEW(pool, boxes, count);
@@ -17,6 +17,7 @@ hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, h
     const hdw_patch *patch = patch_of(neighbours, item);
     neighbours->near_radius[item] = hdw_near_radius(&physics->rules, family, patch);
     neighbours->near_reach[item] = hdw_near_reach(patch, neighbours->near_radius[item]);
+    const double cutoff = cutoffs[hdw_is_body(patch)];
     boxes[item] = patch->box;
     for (int i = 0; i < 3; i++) {
       boxes[item].low[i] -= fmax(cutoff, neighbours->near_reach[item]);
@@ -26,7 +27,8 @@ hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, h
   return hdw_box_tree_build(pool, count, boxes, &neighbours->tree);
 }
 
-hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const double x[3], hdw_foot *foot) {
+hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const double x[3], double cutoff,
+                               hdw_foot *foot) {
   const hdw_patch *patch = patch_of(neighbours, item);
   const hdw_box place = hdw_point_box(x);
   double distance = hdw_box_distance(&patch->box, &place);
@@ -35,5 +37,5 @@ hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const
     if (hdw_foot_bernstein_radius(patch, foot) < neighbours->near_radius[item]) return HDW_SINGULAR;
     if (foot->distance * patch->curvature < 0.5) distance = 0.99 * foot->distance; /* the foot is then unique */
   }
-  return distance < neighbours->cutoff ? HDW_WITHIN_CUTOFF : HDW_FAR;
+  return distance < cutoff ? HDW_WITHIN_CUTOFF : HDW_FAR;
 }

@@ -1,6 +1,7 @@
 /* Which targets a patch must treat specially: those that its own nodes cannot integrate for, and, beside a grid, those
  * within the short-range kernel's cutoff. */
 #pragma once
+#include "operators/grid_shape.h"
 #include "quadrature/integrator.h"
 #include "surface/box_tree.h"
 
@@ -8,15 +9,16 @@ typedef enum { HDW_FAR, HDW_WITHIN_CUTOFF, HDW_SINGULAR } hdw_closeness;
 
 typedef struct {
   const hdw_patch *patches;
-  const int *indices; /* of the items among the patches; NULL for all in order */
-  double cutoff;
+  const int *indices;               /* of the items among the patches; NULL for all in order */
   double *near_radius, *near_reach; /* of each item */
   hdw_box_tree tree;                /* of the items' boxes, widened to take in every target that is not far */
 } hdw_neighbours;
 
+/* `cutoffs` are the longest around the plane's patches and around the bodies'. */
 hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, hdw_node_family family,
-                                   const hdw_patch *patches, int count, const int *indices, double cutoff,
+                                   const hdw_patch *patches, int count, const int *indices, const double cutoffs[2],
                                    hdw_neighbours *neighbours);
 
 /* Fills `foot` for a singular target. */
-hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const double x[3], hdw_foot *foot);
+hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const double x[3], double cutoff,
+                               hdw_foot *foot);

@@ -125,7 +125,7 @@ static hdwgf_status sum_ghosts(const hdw_pass *pass, ghost_sum *sum) {
   const hdw_surface *surface = &pass->surface;
   const hdw_patch *last = &surface->patches[surface->patch_count + surface->ghost_count - 1];
   const double ghost_nodes = (double)(last->first_node + hdw_patch_size(last) - surface->node_count);
-  const hdw_grid_settings *grid = &pass->choice.layer.grid;
+  const hdw_grid_settings settings = hdw_grid_settings_for(pass->plan.grid_accuracy, 1), *grid = &settings;
   if (pass->choice.kind != HDW_FAST || !hdw_grid_pays(pass->dimension, grid, surface->tree.boxes[0], ghost_nodes,
                                                       (double)surface->node_count, pass->sources, INFINITY))
     grid = NULL;

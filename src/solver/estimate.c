@@ -42,14 +42,14 @@ static hdwgf_status add_point(estimate *e, const double x[3], hdw_sizes factors)
 }
 
 /* A probe lies as deep as its witness is far, or as deep as the body allows. The error then spreads on its way, and the
- * steep gradients inside a small body do not travel. */
+ * steep gradients inside a small body do not travel. Right beside the boundary u is as accurate as its gradient. */
 static hdwgf_status probe_body(const hdw_pass *pass, estimate *e, int body, const double witness[3]) {
   hdw_foot foot;
   const hdw_patch *patch = hdw_surface_nearest(&pass->surface, hdw_on_body(body), witness, INFINITY, &foot);
   if (!patch || hdw_boundary_of(pass, patch) == HDW_FREE) return HDWGF_OK;
   const hdw_box place = hdw_point_box(witness);
   const double size = body ? hdw_box_diagonal(&pass->scene.obstacle_boxes[body - 1]) / 4 : INFINITY;
-  const double least = 2e-3 * fmin(1, hdw_patch_radius(patch));
+  const double least = hdw_approach_step(pass, patch);
   if (hdw_distance_to_rim(&pass->scene, &place) < HDW_SAME_PLACE) return HDWGF_OK;
   double depth = fmax(least, fmin(foot.distance, size)), probe[3], normal[3];
   hdw_surface_mean_normal(&pass->surface, hdw_on_body(body), &foot, normal);
@@ -61,7 +61,9 @@ static hdwgf_status probe_body(const hdw_pass *pass, estimate *e, int body, cons
   const double ratio = fmin(1, depth / fmax(foot.distance, least));
   const double spreading =
       body ? fmin(1, pow((size + depth) / (size + foot.distance), 0.5 * (pass->dimension - 1))) : 1;
-  return add_point(e, probe, (hdw_sizes){SAFETY * spreading, SAFETY * spreading * fmin(1, fmax(ratio, depth))});
+  return add_point(
+      e, probe,
+      (hdw_sizes){foot.distance < least ? 0 : SAFETY * spreading, SAFETY * spreading * fmin(1, fmax(ratio, depth))});
 }
 
 static hdwgf_status place_points(const hdw_pass *pass, estimate *e) {
@@ -75,8 +77,11 @@ static hdwgf_status place_points(const hdw_pass *pass, estimate *e) {
     const double *witness = witnesses->points[w];
     const hdw_patch *nearest =
         hdw_surface_nearest(&pass->surface, hdw_with_roles(HDW_BOUNDARY_ROLES), witness, INFINITY, &foot);
-    hdw_mirror_witness(pass, witness, 2e-3 * (nearest ? fmin(1, hdw_patch_radius(nearest)) : 1), mirrored);
-    if (pass->problem->ground == HDW_RIGID) HDW_TRY(add_point(e, mirrored, (hdw_sizes){SAFETY, SAFETY}));
+    const double least = nearest ? hdw_approach_step(pass, nearest) : 0;
+    const bool by_gradient = nearest && foot.distance < least && hdw_boundary_of(pass, nearest) == HDW_RIGID;
+    hdw_mirror_witness(pass, witness, least, mirrored);
+    if (pass->problem->ground == HDW_RIGID)
+      HDW_TRY(add_point(e, mirrored, (hdw_sizes){by_gradient ? 0 : SAFETY, SAFETY}));
     for (int body = pass->problem->feature_count == 0; body <= bodies; body++)
       if ((nearest && body == nearest->body) || (w + body) % (1 + bodies) == 0 || w == 0)
         HDW_TRY(probe_body(pass, e, body, witness));

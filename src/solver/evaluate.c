@@ -11,6 +11,7 @@ enum { MAX_STEPS = 5, JETS_IN_A_ROUND = 1 << 16 };
 typedef struct {
   int count; /* of samples */
   double step[3];
+  double clearance; /* from a rigid boundary, in steps; negative if there is none so close */
 } approach;
 
 typedef struct {
@@ -31,30 +32,55 @@ double hdw_rim_zone(const hdw_pass *pass) {
   return 0.3 * sqrt(pass->scene.tolerance) * radius;
 }
 
-static approach approach_to(const hdw_pass *pass, const double x[3], uint8_t *place) {
-  const double digits = 2 - log10(pass->scene.tolerance);
-  const int count = (int)hdw_clamp(ceil(digits / 3.3), 2, MAX_STEPS);
-  const double share = pow(10, -digits / count), rim_zone = hdw_rim_zone(pass);
+static int approach_count(const hdw_pass *pass) {
+  return (int)hdw_clamp(ceil((2 - log10(pass->scene.tolerance)) / 3.3), 2, MAX_STEPS);
+}
+
+static double longest_step(const hdw_pass *pass) {
+  return pow(0.01 * pass->scene.tolerance, 1.0 / approach_count(pass));
+}
+
+double hdw_approach_step(const hdw_pass *pass, const hdw_patch *patch) {
+  return longest_step(pass) * fmin(1, fmin(patch->half_length[0], patch->half_length[pass->dimension - 2]));
+}
+
+/* The total field is smooth across a ghost, so going up is as good as any way. */
+static approach approach_to(const hdw_pass *pass, const double x[3]) {
   const hdw_patch_filter boundary = hdw_with_roles(HDW_BOUNDARY_ROLES);
   const hdw_box box = hdw_point_box(x);
+  const double rim_zone = hdw_rim_zone(pass);
+  approach a = {.count = approach_count(pass), .clearance = -1};
   hdw_foot foot;
-  const hdw_patch *patch = hdw_surface_nearest(&pass->surface, boundary, x, fmax(share, rim_zone), &foot);
-  double direction[3] = {0}, step = 0;
-  if (patch) {
-    if (hdw_boundary_of(pass, patch) == HDW_RIGID && foot.distance < 1e-13 * (1 + hdw_norm(x)))
-      *place = HDW_ON_RIGID_BOUNDARY;
-    step = share * fmin(1, fmin(patch->half_length[0], patch->half_length[pass->dimension - 2]));
-    if (hdw_distance_to_rim(&pass->scene, &box) < rim_zone) step = rim_zone;
-    if (foot.distance > step) step = 0;
-    hdw_surface_mean_normal(&pass->surface, boundary, &foot, direction);
+  const hdw_patch *patch = hdw_surface_nearest(&pass->surface, boundary, x, fmax(longest_step(pass), rim_zone), &foot);
+  const double step = !patch                                               ? 0
+                      : hdw_distance_to_rim(&pass->scene, &box) < rim_zone ? rim_zone
+                                                                           : hdw_approach_step(pass, patch);
+  if (patch && foot.distance < step) {
+    hdw_surface_mean_normal(&pass->surface, boundary, &foot, a.step);
+    for (int i = 0; i < 3; i++) a.step[i] *= -step;
+    const bool is_on_it = foot.distance < 1e-13 * (1 + hdw_norm(x)) || hdw_dot(foot.offset, a.step) < 0;
+    if (hdw_boundary_of(pass, patch) == HDW_RIGID) a.clearance = is_on_it ? 0 : foot.distance / step;
+    return a;
   }
-  if (step == 0 && (patch = hdw_surface_nearest(&pass->surface, hdw_with_roles(1 << HDW_GHOST), x, share, &foot))) {
-    step = share * fmin(1, hdw_patch_radius(patch));
-    if (foot.distance > step) step = 0;
-    memcpy(direction, foot.frame.normal, sizeof direction);
-    for (int i = 0; i < 3 && direction[pass->dimension - 1] > 0; i++) direction[i] = -direction[i];
+  patch = hdw_surface_nearest(&pass->surface, hdw_with_roles(1 << HDW_GHOST), x, longest_step(pass), &foot);
+  if (patch && foot.distance < hdw_approach_step(pass, patch))
+    a.step[pass->dimension - 1] = hdw_approach_step(pass, patch);
+  else
+    a.count = 1;
+  return a;
+}
+
+/* Beside a rigid boundary u is small, and keeps its relative accuracy as the integral of its gradient from there. */
+static void extrapolate(const approach *a, const hdw_jet *samples, int stride, hdw_jet *jet) {
+  double complex motion[3] = {0};
+  for (int j = 0; j < a->count; j++) {
+    hdw_jet_add(jet, hdw_extrapolation_weight(a->count, j + 1, 0), &samples[j * stride]);
+    double weight = 0;
+    for (int sign = -1; sign <= 1; sign += 2) /* two-point Gauss */
+      weight += a->clearance / 2 * hdw_extrapolation_weight(a->count, j + 1, -a->clearance * (1 + sign / sqrt(3)) / 2);
+    for (int k = 0; k < 9; k++) motion[k / 3] += weight * samples[j * stride].gradient[k / 3][k % 3] * a->step[k % 3];
   }
-  return (approach){step > 0 ? count : 1, {-step * direction[0], -step * direction[1], -step * direction[2]}};
+  if (a->clearance >= 0) memcpy(jet->u, motion, sizeof motion);
 }
 
 static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*points)[3], uint8_t *places) {
@@ -66,8 +92,8 @@ static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*p
     if (places[p] != HDW_PROBE)
       places[p] =
           hdw_body_at(&pass->scene, &pass->surface, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
-    e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p], &places[p])
-                                                 : (approach){.count = places[p] == HDW_PROBE};
+    e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p])
+                                                 : (approach){.count = places[p] == HDW_PROBE, .clearance = -1};
   }
   for (int64_t p = 0; p < count; p++) e->first_sample[p + 1] = e->first_sample[p] + e->approaches[p].count;
   e->count = e->first_sample[count];
@@ -178,12 +204,10 @@ static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points
     for (int source = 0; source < pass->sources; source++) {
       const hdw_excitation *excitation = &pass->scene.excitations[source];
       hdw_jet *jet = &jets[p * pass->sources + source];
-      for (int j = 0; j < e->approaches[p].count; j++) {
-        hdw_jet *sample = &e->jets[(e->first_sample[p] + j) * pass->sources + source];
-        hdw_add_background(pass, source, e->samples[e->first_sample[p] + j], sample);
-        hdw_jet_add(jet, hdw_extrapolation_weight(e->approaches[p].count, j + 1), sample);
-      }
-      if (places[p] == HDW_ON_RIGID_BOUNDARY) memset(jet->u, 0, sizeof jet->u);
+      hdw_jet *samples = &e->jets[e->first_sample[p] * pass->sources + source];
+      for (int j = 0; j < e->approaches[p].count; j++)
+        hdw_add_background(pass, source, e->samples[e->first_sample[p] + j], &samples[j * pass->sources]);
+      extrapolate(&e->approaches[p], samples, pass->sources, jet);
       for (int f = 0; f < excitation->stated_count; f++)
         if (hdw_distance(points[p], excitation->stated_forces[f].position) <= HDW_SAME_PLACE)
           hdw_jet_add(jet, NAN, jet);

@@ -4,7 +4,6 @@
 
 typedef enum {
   HDW_IN_SOLID,
-  HDW_ON_RIGID_BOUNDARY,
   HDW_OUTSIDE_SOLID, /* where a receiver has no field */
   HDW_PROBE          /* as input: take the representation's value, wherever the point lies */
 } hdw_place;
@@ -24,6 +23,9 @@ typedef struct {
 
 /* Not collective; after hdw_compute_motion. */
 void hdw_patch_values(const hdw_pass *pass, int source, int own, hdw_node_values *values);
+
+/* Within this distance of the patch the field is extrapolated from further out. */
+double hdw_approach_step(const hdw_pass *pass, const hdw_patch *patch);
 
 /* Within this distance of a free canyon's rim the field is extrapolated from further out. */
 double hdw_rim_zone(const hdw_pass *pass);

@@ -102,7 +102,8 @@ static hdw_resolution resolution_for(const hdw_scene *scene) {
   const bool is_3d = problem->dimension == 3;
   hdw_resolution resolution = {
       .family = problem->mesh.nodes,
-      .far_accuracy = knob("R_FAR", 1) * pow(tolerance, knob("R_POW", 0.7)),
+      .far_accuracy =
+          knob("R_FAR", 1) * fmin(pow(tolerance, 0.7), (hdw_has_free_boundary(problem) ? 4 : 20) * tolerance),
       .near_accuracy = knob("R_NEAR", 0.2) * tolerance,
       .rule_accuracy = 0.3 * tolerance,
       .fit_accuracy = hdw_clamp(1e-5 * tolerance, 1e-16, 1e-9),

@@ -1,0 +1,98 @@
+/* The three operators against each other, on any number of ranks. */
+#include "unit/numeric.h"
+
+#include "unit/solver/scenes.h"
+
+#include <stdlib.h>
+
+/* A wave with some roughness, the same on any number of ranks. */
+static double complex *test_density(hdw_pass *pass) {
+  double complex *density = hdw_allocate(&pass->pool, (size_t)pass->state.rows.count, sizeof *density);
+  for (int own = 0; own < pass->layout.count; own++) {
+    const int size = hdw_patch_size(hdw_own_patch(&pass->layout, own));
+    const int64_t first = hdw_own_node(&pass->layout, own);
+    uint64_t seed = (uint64_t)pass->layout.first + own;
+    for (int k = 0; k < pass->dimension * size; k++)
+      density[pass->dimension * first + k] =
+          cexp(I * hdw_norm(pass->layout.nodes[first + k % size].position)) + random_complex(&seed) / 2;
+  }
+  return density;
+}
+
+static double complex *apply(hdw_pass *pass, const hdw_layer_settings *settings, const double complex *density) {
+  double complex *result = hdw_allocate(&pass->pool, (size_t)pass->state.rows.count, sizeof *result);
+  hdw_layer layer;
+  assert_ok(hdw_layer_create(&pass->layout, pass->scene.medium, pass->traces, settings, &layer));
+  hdw_layer_apply(&layer, density, result);
+  hdw_layer_apply(&layer, density, result); /* the first must leave nothing behind */
+  hdw_layer_destroy(&layer);
+  return result;
+}
+
+static double global_error(const hdw_pass *pass, const double complex *value, const double complex *truth) {
+  const int64_t rows = pass->state.rows.count;
+  double squares[2] = {pow(difference(rows, value, truth), 2), pow(difference(rows, truth, NULL), 2)};
+  MPI_Allreduce(MPI_IN_PLACE, squares, 2, MPI_DOUBLE, MPI_SUM, pass->comm);
+  return sqrt(squares[0] / squares[1]);
+}
+
+/* Relief and two bodies, one of them a cavity, off the window's centre. The mesh is coarse, as only the sums count. */
+static void compare_fast_with_direct(int dimension) {
+  hdw_obstacle bodies[] = {ball(dimension, -0.9, 0.7, 0.45, HDW_RIGID), ball(dimension, -0.2, 1.9, 0.3, HDW_FREE)};
+  hdw_feature dent = {HDW_GAUSSIAN, {0.6, 0.3}, -0.15, 0.3, "dent"};
+  hdw_problem problem = problem_with(dimension, 0.02, 2, bodies);
+  problem.feature_count = 1;
+  problem.features = &dent;
+  problem.window = (hdw_window_settings){.half_width = dimension == 3 ? 2.6 : 12, .has_center = true};
+  hdw_pass pass;
+  assert_ok(start_pass(MPI_COMM_WORLD, &problem, &pass));
+  const double complex *density = test_density(&pass);
+  const double complex *direct = apply(&pass, &(hdw_layer_settings){.quadrature_accuracy = 1e-3}, density);
+  const double accuracies[] = {1e-3, 1e-6, 1e-8};
+  for (int i = 0; i < 3; i++) {
+    hdw_layer_settings settings = {
+        .quadrature_accuracy = 1e-3, .single_precision = accuracies[i] >= 1e-6, .uses_grid = true};
+    for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+      settings.grids[kind] = hdw_grid_settings_for(accuracies[i], 1 + 0.3 * ((kind + i) % 3));
+    assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
+  }
+  hdw_pass_destroy(&pass);
+}
+
+TEST(fast_equals_direct_in_2d) { compare_fast_with_direct(2); }
+TEST(fast_equals_direct_in_3d) { compare_fast_with_direct(3); }
+
+static void multiply_by(hdw_pass *pass, hdw_operator_kind kind, double complex *in, double complex *out) {
+  hdw_matrix matrix;
+  Vec x, y;
+  const hdw_layer_settings settings = {.quadrature_accuracy = 1e-4};
+  assert_ok(hdw_matrix_create(&pass->layout, pass->scene.medium, pass->traces, pass->window, kind, settings, &matrix));
+  assert_int_equal(MatCreateVecs(matrix.mat, &x, &y) || VecPlaceArray(x, in) || VecPlaceArray(y, out), 0);
+  assert_int_equal(
+      MatMult(matrix.mat, x, y) || VecResetArray(x) || VecResetArray(y) || VecDestroy(&x) || VecDestroy(&y), 0);
+  hdw_matrix_destroy(&matrix);
+}
+
+TEST(dense_equals_direct) {
+  for (int dimension = 2; dimension <= 3; dimension++) {
+    hdw_obstacle body = ball(dimension, 0, 0.6, 0.3, HDW_RIGID);
+    hdw_problem problem = problem_with(dimension, 0.02, 1, &body);
+    problem.ground = HDW_FREE;
+    problem.window.half_width = 1.5;
+    hdw_pass pass;
+    assert_ok(start_pass(MPI_COMM_WORLD, &problem, &pass));
+    double complex *density = test_density(&pass), *dense = test_density(&pass), *direct = test_density(&pass);
+    multiply_by(&pass, HDW_DENSE, density, dense);
+    multiply_by(&pass, HDW_DIRECT, density, direct);
+    assert_below(global_error(&pass, dense, direct), 1e-13);
+    hdw_pass_destroy(&pass);
+  }
+}
+
+int main(int argc, char **argv) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(fast_equals_direct_in_2d),
+                                     cmocka_unit_test(fast_equals_direct_in_3d), cmocka_unit_test(dense_equals_direct)};
+  if (PetscInitialize(&argc, &argv, NULL, NULL)) return 1;
+  const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+  return PetscFinalize() || failures;
+}
