@@ -1,4 +1,6 @@
 """Seeded random scenes over the range for which `tolerance` is promised, and their true error."""
+from typing import NamedTuple
+
 import numpy as np
 
 import support
@@ -104,7 +106,8 @@ def random_case(seed, dimension=2, largest=100, reach=60, free=0.3, digits=(3, 8
     force = dict(position=place(point_beside(rng, dimension, obstacles, features, log_uniform(rng, 0.05, 0.25))),
                  vector=direction(rng, dimension).tolist())
     return dict(dimension=dimension, material=dict(young=2 * mu * (1 + poisson), poisson=poisson, density=density),
-                frequency=float(np.sqrt(mu / density)) / wavelength, tolerance=10.0 ** -int(rng.integers(*digits, endpoint=True)),
+                frequency=float(np.sqrt(mu / density)) / wavelength,
+                tolerance=10.0 ** -int(rng.integers(*digits, endpoint=True)),
                 ground=dict(boundary=boundary(), features=[sized(feature) for feature in features]),
                 obstacles=[sized(shape | dict(center=center)) | dict(boundary=boundary())
                            for center, _, shape in obstacles],
@@ -121,3 +124,34 @@ def errors_by_source(result, reference):
                         for run in (result, reference))
         errors.append([support.relative_error(a, b) for a, b in zip(value, truth)])
     return np.max(errors, axis=0)
+
+
+def largest_body(case):
+    """Its extent along its longest axis, in shear wavelengths."""
+    material = case["material"]
+    speed = np.sqrt(material["young"] / (2 * (1 + material["poisson"]) * material["density"]))
+    extents = [2 * body.get("radius", 0) + 2 * max(body.get("semi_axes", [0]))
+               + (3 if body["shape"] == "kite" else 2) * body.get("scale", 0) for body in case["obstacles"]]
+    return max(extents, default=0) * case["frequency"] / speed
+
+
+class Outcome(NamedTuple):
+    """The error and its estimate are the largest over the sources."""
+    error: float
+    estimate: float
+    unknowns: int
+    faults: list
+
+
+def judge(case, directory, threads=1):
+    """Against a run with a thousandth of the tolerance. An error under that one's tolerance is not resolved."""
+    tolerance, finer = case["tolerance"], case["tolerance"] / 1000
+    result = support.solve(case, directory / "result.h5", threads=threads)
+    reference = support.solve(case, directory / "reference.h5", {"tolerance": finer}, threads=threads)
+    errors, estimates = errors_by_source(result, reference), result["solver/error_estimate"][0]
+    checks = {"misses the tolerance": np.all(errors <= tolerance),
+              "the estimate is too small": np.all(errors <= np.maximum(10 * estimates, finer)),
+              "warns": len(result["warnings"]) == 0,
+              "the reference is not fine enough": reference["solver/error_estimate"].max() <= tolerance / 10}
+    return Outcome(errors.max(), estimates.max(), result["solver/unknowns"][0],
+                   [fault for fault, passed in checks.items() if not passed])
