@@ -105,6 +105,14 @@ def test_an_answer_that_did_not_converge_says_so(tmp_path):
     assert ["NOT CONVERGED" in title for title in titles] == [False, True]
 
 
+def test_the_title_of_a_response_speaks_for_every_frequency(tmp_path):
+    path = made.write(tmp_path / "r.h5", 2)
+    with h5py.File(path, "r+") as file:
+        file["solver/converged"][2, 0] = 0
+    options = cli.make_parser().parse_args([str(path), "--receivers", made.ODD_NAME])
+    assert page.draw_page(Result(path), options).texts[0].get_text() == "r.h5, source 0: NOT CONVERGED"
+
+
 @pytest.mark.parametrize("d, options", [(2, []), (3, []), (2, ["--kind", "surface"]), (3, ["--kind", "surface"]),
                                         (2, ["--kind", "points", "--receivers", made.ODD_NAME]),
                                         (3, ["--kind", "points", "--receivers", made.ODD_NAME])])

@@ -88,6 +88,8 @@ def draw_response(axes: Any, quantity: Quantity, receivers: Receivers, points: l
     for point, shown in zip(points, quantity.of(values)):
         axes.plot(omega[order], shown, marker="." if len(omega) < 40 else None, label=position(receivers.points[point]))
     finish(axes, r"$\omega$", f"{quantity.wave} {quantity.label}", quantity.part == "abs")
+    cycles = axes.secondary_xaxis("top", functions=(lambda omega: omega / (2 * np.pi), lambda f: 2 * np.pi * f))
+    cycles.set_xlabel(r"frequency $\omega / 2\pi$")
 
 
 def far_field_plane(directions: Array) -> Array | None:

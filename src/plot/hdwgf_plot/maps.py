@@ -15,6 +15,7 @@ from .surface import Surface
 
 NO_SOLID = "0.85"
 MOST_POLYGONS = 40_000
+SLICE_WIDTH = 350  # in points, roughly
 
 
 def colours(quantity: Quantity, shown: Array, limit: float | None) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def colours(quantity: Quantity, shown: Array, limit: float | None) -> dict[str, 
 
 
 def add_scale(axes: Any, artist: Any, quantity: Quantity) -> None:
-    bar = axes.inset_axes([1.2, 0.15, 0.03, 0.7] if axes.name == "3d" else [1.02, 0, 0.03, 1])
+    bar = axes.inset_axes([1.28, 0.15, 0.03, 0.7] if axes.name == "3d" else [1.02, 0, 0.03, 1])
     clipped = np.any(np.abs(artist.get_array().filled(0)) > artist.norm.vmax)
     extend = "neither" if not clipped else "max" if quantity.part == "abs" else "both"
     axes.figure.colorbar(artist, cax=bar, extend=extend, label=f"{quantity.wave} {quantity.label}")
@@ -41,14 +42,14 @@ def outline_surface(result: Result, frequency: int) -> Surface:
     return Surface(result, frequency, 3 if result.dimension == 2 else 1)
 
 
-def add_outline(axes: Any, quantity: Quantity, plane: list[int], points: Array) -> None:
+def add_outline(axes: Any, quantity: Quantity, plane: list[int], points: Array, width: float = 1.6) -> None:
     """The plane is moved by a hair, since a plane of symmetry often runs along the patches' edges."""
     surface = outline_surface(quantity.result, quantity.frequency)
     segments = surface.points[surface.cells] if surface.rank == 1 else None
     if segments is None:
         normal = 3 - sum(plane)
         segments = surface.cut(normal, points[0, normal] + 1e-4 * np.ptp(points, axis=0).max())
-    axes.add_collection(LineCollection(segments[..., plane], colors="black", linewidths=1.6, capstyle="round"),
+    axes.add_collection(LineCollection(segments[..., plane], colors="black", linewidths=width, capstyle="round"),
                         autolim=False)
 
 
@@ -57,7 +58,16 @@ def label_plane(axes: Any, result: Result, plane: list[int], depth_down: bool) -
     width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
     axes.set_aspect("equal" if 0.1 < width / height < 10 else "auto")
     if depth_down and plane[1] == result.dimension - 1:
+        axes.set_ylabel(f"depth {result.axes[-1]}")
         axes.invert_yaxis()
+
+
+def add_contours(axes: Any, points: Array) -> None:
+    """The relief under a map of the ground, from points [x, y, axis]."""
+    heights = points[..., 2]
+    if np.ptp(heights) > 0:
+        axes.contour(*np.moveaxis(points, -1, 0), levels=heights.min() + np.ptp(heights) * np.linspace(0.1, 0.9, 5),
+                     colors="black", linewidths=0.5, linestyles="solid", alpha=0.6)
 
 
 def slice_of(receivers: Receivers, choice: tuple[int, float] | None) -> tuple[Array, list[int]]:
@@ -83,11 +93,14 @@ def draw_slice(axes: Any, quantity: Quantity, receivers: Receivers, choice: tupl
     shown = quantity.of(values)
     low, high = points[0, plane], points[-1, plane]
     half = (high - low) / (np.array(index.shape) - 1) / 2
+    smooth = np.isfinite(shown).all() or len(index) > 2 * SLICE_WIDTH  # interpolation widens holes by a cell
     image = axes.imshow(shown.T, origin="lower", extent=np.stack([low - half, high + half], axis=1).ravel(),
-                        interpolation="antialiased", **colours(quantity, shown, limit))
+                        interpolation="bilinear" if smooth else "nearest", **colours(quantity, shown, limit))
     axes.set_facecolor(NO_SOLID)
-    if not receivers.follows_ground:
-        add_outline(axes, quantity, plane, points)
+    if receivers.follows_ground:
+        add_contours(axes, receivers.points[index])
+    else:  # wide enough to hide the steps of the holes' edges
+        add_outline(axes, quantity, plane, points, float(np.clip(1.4 * SLICE_WIDTH / len(index), 1.6, 3.5)))
     label_plane(axes, quantity.result, plane, depth_down)
     add_scale(axes, image, quantity)
     if receivers.follows_ground:

@@ -22,6 +22,7 @@ class Panel:
     draw: Callable[[Any], str | None]  # may give more words for the title
     projection: str | None = None
     height: float = 3.4
+    every_frequency: bool = False
 
 
 def height_for(width: float, height: float) -> float:
@@ -51,7 +52,7 @@ def receiver_panel(kind: str, quantity: Quantity, receivers: Receivers, options:
     if kind == "profile":
         return Panel(name, partial(curves.draw_profile, depth_down=down, **given))
     if kind == "response":
-        return Panel(name, partial(curves.draw_response, points=options.point, **given))
+        return Panel(name, partial(curves.draw_response, points=options.point, **given), every_frequency=True)
     return Panel(name, partial(curves.draw_line, **given))
 
 
@@ -96,11 +97,11 @@ def choose_panels(result: Result, options: Namespace) -> list[list[Panel]]:
     return rows
 
 
-def heading(result: Result, options: Namespace) -> str:
+def heading(result: Result, options: Namespace, panels: list[Panel]) -> str:
     frequency, source = options.frequency or 0, options.source or 0
-    sweep = options.kind == "response"
-    words = [result.path.name, *([] if sweep else [f"ω = {result.omega[frequency]:.5g}"]), f"source {source}"]
-    converged = result.file["solver/converged"][slice(None) if sweep else frequency, source]
+    sweeps = [panel.every_frequency for panel in panels]
+    words = [result.path.name, *([] if all(sweeps) else [f"ω = {result.omega[frequency]:.5g}"]), f"source {source}"]
+    converged = result.file["solver/converged"][slice(None) if any(sweeps) else frequency, source]
     return ", ".join(words) + ("" if np.all(converged) else ": NOT CONVERGED")
 
 
@@ -113,5 +114,5 @@ def draw_page(result: Result, options: Namespace) -> Any:
         for column, panel in enumerate(row):
             axes = figure.add_subplot(grid[index, column if len(row) > 1 else slice(None)], projection=panel.projection)
             axes.set_title((panel.title + (panel.draw(axes) or "")).replace("$", r"\$"), fontsize="medium")
-    figure.suptitle(heading(result, options).replace("$", r"\$"))
+    figure.suptitle(heading(result, options, sum(rows, [])).replace("$", r"\$"))
     return figure
