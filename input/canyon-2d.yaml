@@ -11,5 +11,5 @@ sources:
   - p: {theta: 0}
   - rayleigh: {amplitude: 1}   # a surface wave that travels towards +x
 receivers:
-  surface: {line: {from: [-4], to: [4], count: 161}, on_ground: true}   # follows the canyon's floor
-  section: {grid: {min: [-4, 0], max: [4, 3], counts: [161, 61]}}
+  surface: {line: {from: [-4], to: [4], count: 401}, on_ground: true}   # follows the canyon's floor
+  section: {grid: {min: [-4, 0], max: [4, 3], counts: [241, 91]}}

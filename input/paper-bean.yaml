@@ -1,4 +1,4 @@
-# The paper's figure 4: a rigid bean under a P wave. See docs/paper.md.
+# The paper's figure 5: a rigid bean under a P wave. See docs/paper.md.
 dimension: 3
 material: {lambda: 2, mu: 1, density: 1}
 omega: 4*pi

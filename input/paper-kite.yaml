@@ -1,4 +1,4 @@
-# The paper's figures 1 and 2: a rigid kite over a rigid plane. See docs/paper.md.
+# The paper's figures 2 and 3: a rigid kite over a rigid plane. See docs/paper.md.
 dimension: 2
 material: {lambda: 2, mu: 1, density: 1}
 omega: 4*pi
@@ -7,8 +7,8 @@ obstacles:
 
 # Each entry is one right-hand side, and its parts add up.
 sources:
-  - p: {theta: pi/4}   # figure 1
-  - p: {theta: 0}      # figure 2, from normal to grazing incidence
+  - p: {theta: pi/4}   # figure 2
+  - p: {theta: 0}      # figure 3, from normal to grazing incidence
     s: {amplitude: sqrt(2), theta: 0}
   - p: {theta: 63*pi/128}
     s: {amplitude: sqrt(2), theta: 0}

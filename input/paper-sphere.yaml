@@ -1,4 +1,4 @@
-# The paper's figure 3: a rigid sphere under P and S waves, from normal to grazing incidence. See docs/paper.md.
+# The paper's figure 4: a rigid sphere under P and S waves, from normal to grazing incidence. See docs/paper.md.
 dimension: 3
 material: {lambda: 2, mu: 1, density: 1}
 omega: 4*pi
