@@ -6,6 +6,7 @@ The environment variable HDWGF names the program; the default is build/hdwgf.
 """
 import argparse
 import importlib
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -16,13 +17,13 @@ random_scenes = importlib.import_module("random_scenes")
 HEADER = "seed  ground  bodies  relief    size  poisson  tolerance    error  estimate  unknowns  verdict"
 
 
-def check(seed: int, dimension: int, directory: Path, threads: int) -> bool:
+def check(seed: int, directory: Path, options: argparse.Namespace) -> bool:
     """Prints one line. The size is the largest body's, in shear wavelengths."""
-    limits = {} if dimension == 2 else dict(largest=2, reach=3, digits=(2, 3))
-    case = random_scenes.random_case(seed, dimension, **limits)
+    limits = {} if options.dimension == 2 else dict(largest=2, reach=3, digits=(2, 3))
+    case = random_scenes.random_case(seed, options.dimension, **limits)
     try:
-        outcome = random_scenes.judge(case, directory, threads)
-    except AssertionError as failure:
+        outcome = random_scenes.judge(case, directory, threads=options.threads, timeout=options.timeout)
+    except (AssertionError, subprocess.TimeoutExpired) as failure:
         print(f"{seed:4}  {failure}", flush=True)
         return False
     print(f"{seed:4}  {case['ground']['boundary']:6}  {len(case['obstacles']):6}  {len(case['ground']['features']):6}  "
@@ -38,6 +39,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=48, help="the number of scenes (default 48)")
     parser.add_argument("--dimension", type=int, choices=[2, 3], default=2, help="3D scenes are small and loose")
     parser.add_argument("--threads", type=int, default=0, help="the default is the program's own")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="fail a scene if one run takes longer")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave each case and its results in DIR/SEED")
     options = parser.parse_args()
     if options.count < 1 or options.first < 0:
@@ -48,7 +50,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as scratch:
             directory = options.keep / str(seed) if options.keep else Path(scratch)
             directory.mkdir(parents=True, exist_ok=True)
-            if not check(seed, options.dimension, directory, options.threads):
+            if not check(seed, directory, options):
                 failed.append(seed)
     print(f"{options.count - len(failed)} of {options.count} scenes pass" + (f"; not {failed}" if failed else ""))
     return 1 if failed else 0

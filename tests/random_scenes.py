@@ -143,11 +143,11 @@ class Outcome(NamedTuple):
     faults: list
 
 
-def judge(case, directory, threads=1):
+def judge(case, directory, **how):
     """Against a run with a thousandth of the tolerance. An error under that one's tolerance is not resolved."""
     tolerance, finer = case["tolerance"], case["tolerance"] / 1000
-    result = support.solve(case, directory / "result.h5", threads=threads)
-    reference = support.solve(case, directory / "reference.h5", {"tolerance": finer}, threads=threads)
+    result = support.solve(case, directory / "result.h5", **how)
+    reference = support.solve(case, directory / "reference.h5", {"tolerance": finer}, **how)
     errors, estimates = errors_by_source(result, reference), result["solver/error_estimate"][0]
     checks = {"misses the tolerance": np.all(errors <= tolerance),
               "the estimate is too small": np.all(errors <= np.maximum(10 * estimates, finer)),

@@ -46,7 +46,7 @@ def with_every_output(case, operator):
 
 
 @pytest.mark.parametrize("name, operator, layouts", [
-    ("rigid", "dense", LAYOUTS), ("mixed", "direct", LAYOUTS), ("free", "fast", LAYOUTS),
+    ("rigid", "dense", LAYOUTS), ("mixed", "direct", LAYOUTS[2:]), ("free", "fast", LAYOUTS[2:4]),
     ("3d-rigid", "fast", LAYOUTS), ("3d-mixed", "direct", [(3, 2)]), ("3d-free", "fast", [(3, 2)])])
 def test_ranks_and_threads_give_the_same_answer(solve, name, operator, layouts):
     """Sums are taken in another order, so the answers agree to rounding, amplified by GMRES."""

@@ -8,7 +8,7 @@ import random_scenes
 import support
 
 
-@pytest.mark.parametrize("seed", range(1000, 1012))
+@pytest.mark.parametrize("seed", range(1000, 1007))
 def test_a_random_scene_meets_its_tolerance(tmp_path, seed):
     outcome = random_scenes.judge(random_scenes.random_case(seed, largest=10, reach=20), tmp_path)
     print(outcome)

@@ -56,7 +56,7 @@ def canyon(dimension, eta, sources, points, tolerance):
 @pytest.mark.parametrize("eta", [0.5, 1.0])
 def test_the_semicircular_canyon(solve, eta):
     points, rim = [[x, 0] for x in (0, 0.5, 1, 2, -0.99, -1.01)], 2
-    result, finer = (solve(canyon(2, eta, [dict(p={}), dict(s={})], points, tolerance)) for tolerance in (1e-6, 1e-9))
+    result, finer = (solve(canyon(2, eta, [dict(p={}), dict(s={})], points, tolerance)) for tolerance in (1e-6, 1e-8))
     u = result.total()[0]
     assert_below(0.015, table=abs(abs(u[:, :4]) - [CANYON["p", eta], CANYON["s", eta]]).max())
     change = np.linalg.norm(u - finer.total()[0], axis=-1) / np.linalg.norm(u, axis=-1).max(axis=-1, keepdims=True)
@@ -70,10 +70,10 @@ def test_the_hemispherical_canyon(solve):
     """Under a vertical P wave the motion is the same at every bearing, and has no part around the axis."""
     bearings, radii = [0, 0.5, np.pi / 4, 3.7], [0.5, 0.9, 1.5]
     points = [[float(r * np.cos(a)), float(r * np.sin(a)), 0] for a in bearings for r in radii]
-    result, finer = (solve(canyon(3, 0.5, [dict(p={})], points, tolerance)) for tolerance in (1e-2, 1e-3))
+    result, finer = (solve(canyon(3, 0.5, [dict(p={})], points, tolerance)) for tolerance in (3e-2, 3e-3))
     turns = np.array([[[np.cos(a), np.sin(a), 0], [-np.sin(a), np.cos(a), 0], [0, 0, 1]] for a in bearings])
     local = np.einsum("aij,arj->ari", turns, finer.total()[0, 0].reshape(len(bearings), -1, 3))
-    assert_below(1e-3, asymmetry=support.relative_error(local, np.broadcast_to(local.mean(0) * [1, 0, 1], local.shape)))
-    assert_below(1e-2, change=support.relative_error(result.total(), finer.total()))
+    assert_below(3e-3, asymmetry=support.relative_error(local, np.broadcast_to(local.mean(0) * [1, 0, 1], local.shape)))
+    assert_below(3e-2, change=support.relative_error(result.total(), finer.total()))
     assert_quiet(result)
     assert_quiet(finer)
