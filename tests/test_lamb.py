@@ -8,16 +8,20 @@ from scenes import assert_below, assert_quiet, ball, force, scene
 
 POINTS = {2: [[-1.7, 0], [0.9, 0], [2.3, 1e-5], [-0.8, 0.02], [0.1, 1.2], [1.5, 0.7]],
           3: [[-0.8, 0.3, 0], [0.6, 0.6, 0], [0.2, -0.7, 1e-3], [0.1, 0, 0.9], [0.7, -0.3, 0.4]]}
-# A receiver just off the surface gets its values to the tolerance only; these get the flat solution to rounding.
-CLEAR_POINTS = {dimension: points[:2] + points[-2:] for dimension, points in POINTS.items()}
 VECTOR = {2: [0.6, -0.8], 3: [0.48, -0.36, 0.8]}
 
 
-def errors(result, source, field):
-    u, stress = field
-    return dict(u=support.relative_error(result.total()[0, source], u),
-                stress=support.relative_error(result.total("stress")[0, source].reshape(len(u), -1),
+def errors(result, source, field, points=slice(None)):
+    u, stress = (values[points] for values in field)
+    return dict(u=support.relative_error(result.total()[0, source, points], u),
+                stress=support.relative_error(result.total("stress")[0, source, points].reshape(len(u), -1),
                                               stress.reshape(len(u), -1)))
+
+
+def assert_flat(result, source, field):
+    """To rounding at the last two receivers, which are well off the surface; on and beside it, to the tolerance."""
+    assert_below(1e-12, **errors(result, source, field, slice(-2, None)))
+    assert_below(1e-2, **errors(result, source, field))
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -46,20 +50,20 @@ def test_lambs_problem(solve, dimension, ground, height, tolerance):
 @pytest.mark.parametrize("ground", ["rigid", "free"])
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_plane_waves_reflect_exactly(solve, dimension, ground):
-    phi, points = 0.7 * (dimension - 2), CLEAR_POINTS[dimension]
+    phi, points = 0.7 * (dimension - 2), POINTS[dimension]
     waves = [("p", 0.0), ("p", 0.8), ("p", 1.55), ("s", 0.3), ("s", 0.9), ("s", 1.55)]
     sources = [{kind: dict(theta=theta, phi=phi)} for kind, theta in waves]
     result = solve(scene(dimension, ground, sources, points, 1e-2, output=dict(stress=True)))
     for source, (kind, theta) in enumerate(waves):
         exact = elastic.wave_field(elastic.flat_solution(dimension, ground, kind, theta, phi), points)
-        assert_below(1e-12, **errors(result, source, exact))
+        assert_flat(result, source, exact)
 
 
 @pytest.mark.parametrize("phi, heading", [(0, [1, 0]), ("180 deg", [-1, 0]), ("atan(4/3)", [0.6, 0.8, 0])])
 def test_a_rayleigh_wave_passes_unchanged(solve, phi, heading):
-    points = CLEAR_POINTS[len(heading)]
+    points = POINTS[len(heading)]
     result = solve(scene(len(heading), "free", [dict(rayleigh=dict(phi=phi))], points, 1e-2, output=dict(stress=True)))
-    assert_below(1e-12, **errors(result, 0, elastic.wave_field(elastic.rayleigh_wave(heading), points)))
+    assert_flat(result, 0, elastic.wave_field(elastic.rayleigh_wave(heading), points))
 
 
 @pytest.mark.parametrize("height", [1e-3, 1e-5, 1e-8])

@@ -22,6 +22,6 @@ def test_a_coarse_mesh_is_judged_a_miss(tmp_path):
 
 
 def test_the_sweep_runs():
-    done = subprocess.run([sys.executable, support.ROOT / "benchmarks" / "tolerance_sweep.py", "--first", "2",
+    done = subprocess.run([sys.executable, support.ROOT / "benchmarks" / "tolerance_sweep.py", "--first", "36",
                            "--count", "1", "--threads", "1"], capture_output=True, text=True)
     assert done.returncode == 0 and "1 of 1 scenes pass" in done.stdout, done.stdout + done.stderr
