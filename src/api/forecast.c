@@ -101,6 +101,11 @@ hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_lay
   hdw_tell_plan(listener, problem->dimension, &planned.plan);
   hdw_tell(listener, "Memory: %s per rank, %s per node, %s in all", hdw_bytes_phrase(needed).text,
            hdw_bytes_phrase(forecast->node_memory).text, hdw_bytes_phrase(planned.total_bytes).text);
+  if (forecast->fits && planned.slowdown > 10)
+    hdw_tell_warning(
+        listener,
+        "for want of memory the operator is about %.0f times slower than the quickest; more nodes would allow that one",
+        planned.slowdown);
   if (!forecast->fits) explain_refusal(problem, omega, layout, forecast);
   return HDWGF_OK;
 }

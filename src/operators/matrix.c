@@ -1,5 +1,7 @@
 #include "operators/matrix.h"
 
+#include "operators/threaded_vector.h"
+
 hdwgf_status hdw_petsc_status(PetscErrorCode code) {
   if (code == 0) return HDWGF_OK;
   const char *text = NULL;
@@ -48,6 +50,7 @@ static PetscErrorCode multiply(Mat mat, Vec in, Vec out) {
 
 static hdwgf_status create_shell(hdw_matrix *matrix, MPI_Comm comm, PetscInt rows) {
   HDW_TRY_PETSC(MatCreateShell(comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, matrix, &matrix->mat));
+  HDW_TRY_PETSC(hdw_use_threaded_vectors(matrix->mat));
   return hdw_petsc_status(MatShellSetOperation(matrix->mat, MATOP_MULT, (void (*)(void))multiply));
 }
 

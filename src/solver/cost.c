@@ -1,12 +1,13 @@
 #include "solver/cost.h"
 
 #include "solver/census.h"
+#include "solver/preconditioner.h"
 
 enum { SHORTEST_RESTART = 40 };
 
 /* Seconds for one of each. */
 static const double pair_time[] = {[2] = 16e-9, [3] = 6.5e-9};
-#define STORED_ENTRY_TIME 0.6e-9  /* a complex double from memory */
+#define STORED_ENTRY_TIME 1.0e-9  /* a complex double from memory */
 #define SHARED_ENTRY_TIME 0.22e-9 /* a complex double in a matrix product */
 #define LINE_POINT_TIME 16e-9     /* a grid point's transforms along one axis, there and back */
 #define SAMPLE_TIME 130e-9        /* of the kernel, for a grid's table */
@@ -124,9 +125,10 @@ static void add_memory(const survey *s, cost c, hdw_choice *choice) {
   const double imbalance = s->ranks > 1 ? 1.08 : 1, longest = problem->method.formulation == HDW_HD ? 1500 : 500;
   const double room = limit > 0 ? ((limit - each) * s->ranks / imbalance - split) / vector : longest;
   const double restart = hdw_clamp(0.9 * room, SHORTEST_RESTART, longest), used = fmin(restart, expected_steps(s) + 5);
+  const double block = 16 * pow(hdw_preconditioned_unknowns(s->scene, s->surface), 2);
   choice->restart = (int)restart;
-  choice->largest_rank_bytes = imbalance * (split + used * vector) / s->ranks + each;
-  choice->total_bytes = split + used * vector + each * s->ranks;
+  choice->largest_rank_bytes = imbalance * (split + used * vector) / s->ranks + each + block;
+  choice->total_bytes = split + used * vector + each * s->ranks + block;
 }
 
 static hdw_choice best_choice(const survey *s) {
@@ -136,13 +138,14 @@ static hdw_choice best_choice(const survey *s) {
   } candidates[] = {{HDW_DENSE, 0}, {HDW_DIRECT, 0}, {HDW_FAST, HDW_REFINEMENTS - 1}, {HDW_FAST, 0}};
   const hdw_operator_kind wanted = s->scene->problem->method.operator_kind;
   hdw_choice best = {0};
-  double best_time = INFINITY;
+  double best_time = INFINITY, least_time = INFINITY;
   bool best_fits = false;
   for (int i = 0; i < 4; i++) {
     hdw_choice choice = {.kind = candidates[i].kind};
     if (wanted != HDW_AUTO && wanted != choice.kind) continue;
     const cost c = operator_cost(s, choice.kind, candidates[i].finest, &choice.layer);
     add_memory(s, c, &choice);
+    least_time = fmin(least_time, time_of(s, c));
     const bool fits = s->resources.rank_memory <= 0 || choice.largest_rank_bytes <= s->resources.rank_memory;
     const bool is_better = fits ? !best_fits || time_of(s, c) < best_time
                                 : !best_fits && choice.largest_rank_bytes < best.largest_rank_bytes;
@@ -151,6 +154,7 @@ static hdw_choice best_choice(const survey *s) {
     best_time = time_of(s, c);
     best_fits = fits;
   }
+  best.slowdown = best_time / least_time;
   return best;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
   hdw_layer_settings layer;
   int restart; /* of GMRES */
   double largest_rank_bytes, total_bytes;
+  double slowdown; /* its time over that of the quickest, which may not fit */
 } hdw_choice;
 
 /* The problem's operator or, for `auto`, the quickest that fits; if none fits, the smallest. */

@@ -102,7 +102,7 @@ static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *wi
       if (pass->problem->method.uncorrected) hdw_add_waves(pass, s, id->probes[p], &jet);
       double defect = 0;
       for (int i = 0; i < 3; i++)
-        defect = hypot(defect, knob("S_SAFE", 3) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
+        defect = hypot(defect, knob("S_SAFE", 8) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
       errors[s] = (hdw_sizes){fmax(errors[s].motion, defect), fmax(errors[s].potentials, defect)};
     }
   return HDWGF_OK;
@@ -138,7 +138,7 @@ static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, in
   }
   if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass))
     distance = fmax(distance, hdw_rim_zone(pass));
-  const double fading = knob("T_SAFE", 1) * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
+  const double fading = knob("T_SAFE", 4) * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
   for (int s = 0; s < pass->sources; s++) {
     double complex density[3 * HDW_MAX_PATCH_NODES];
     hdw_pass_density(pass, s, own, true, density);

@@ -1,5 +1,6 @@
 /* Solves the equation for each source with PETSc's KSP. */
 #include "solver/equation.h"
+#include "solver/preconditioner.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -20,6 +21,10 @@ static hdwgf_status create_ksp(hdw_pass *pass) {
   HDW_TRY_PETSC(KSPSetTolerances(ksp, pass->plan.gmres_tolerance, 1e-300, PETSC_DEFAULT, MAX_STEPS));
   HDW_TRY_PETSC(KSPGetPC(ksp, &pc));
   HDW_TRY_PETSC(PCSetType(pc, PCNONE));
+  if (hdw_preconditioned_unknowns(&pass->scene, &pass->surface) > 0) {
+    HDW_TRY(hdw_precondition(pass, pc));
+    HDW_TRY_PETSC(KSPSetPCSide(ksp, PC_RIGHT));
+  }
   HDW_TRY_PETSC(KSPSetFromOptions(ksp));
   HDW_TRY_PETSC(KSPMonitorSet(ksp, after_step, pass, NULL));
   return hdw_petsc_status(KSPSetUp(ksp));

@@ -12,7 +12,7 @@ hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int 
   pass->state.tightening = tightening;
   HDW_TRY(hdw_scene_create(pass->problem, omega, tightening * pass->problem->tolerance, &pass->scene));
   HDW_TRY(hdw_check_excitations(&pass->scene));
-  HDW_TRY(hdw_plan_make(&pass->scene, &pass->plan));
+  HDW_TRY(hdw_plan_make(&pass->scene, tightening == 1 ? ranks * pass->resources.rank_memory : 0, &pass->plan));
   HDW_TRY(hdw_surface_create(&pass->scene, &pass->plan.window, &pass->plan.resolution, &pass->surface));
   hdw_radial_init(&pass->radial, pass->scene.medium);
   return hdw_choose_operator(&pass->scene, &pass->plan, &pass->surface, ranks, pass->resources, &pass->choice);
@@ -32,7 +32,7 @@ static hdwgf_status take_share(hdw_pass *pass) {
     const hdw_patch *patch = hdw_own_patch(layout, own);
     pass->traces[own] = hdw_trace_of(pass, patch);
     for (int64_t node = hdw_own_node(layout, own), end = node + hdw_patch_size(patch); node < end; node++)
-      pass->window[node] = patch->body == 0 ? hdw_window_factor(&pass->plan.window, layout->nodes[node].position) : 1;
+      pass->window[node] = hdw_window_at(pass, patch, layout->nodes[node].position);
   }
   return HDWGF_OK;
 }

@@ -93,6 +93,8 @@ static void set_steepness(const hdw_scene *scene, hdw_plan *plan) {
   const double exponent = invert(phase_of_exponent, scene, scene->medium.kappa * path);
   const double given = scene->problem->window.steepness;
   window->steepness = given > 0 ? given : steepness_for(window->shape, hdw_clamp(exponent, 1, 36));
+  const double wanted = exponent_for(scene) + log(scene->tolerance / scene->problem->tolerance);
+  plan->window_is_short = scene->problem->window.half_width > 0 && exponent < wanted - 2;
   if (window->shape == HDW_BUMP) window->heights[0] = window->heights[1] = 0; /* as in the paper */
 }
 
@@ -142,15 +144,23 @@ static void fit_lattice(hdw_plan *plan) {
   for (int axis = 0; axis < window->axes; axis++) window->edge[axis] = lattice->cells[axis] * lattice->cell_side / 2;
 }
 
-static hdwgf_status refuse_huge_window(const hdw_plan *plan) {
-  double cells = 1;
-  for (int axis = 0; axis < plan->window.axes; axis++)
-    cells *= 2 * plan->window.edge[axis] / plan->resolution.longest_side;
-  if (cells < 2e7) return HDWGF_OK;
-  return HDW_FAIL(HDWGF_BAD_INPUT,
-                  "the window would be %.3g shear wavelengths wide, with %.3g patches: check the units of "
-                  "the frequency, the material and the positions",
-                  fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, cells);
+/* Before any patch is made, so that a slip in the units is refused at once. */
+static hdwgf_status refuse_huge_scene(const hdw_scene *scene, const hdw_plan *plan, double memory) {
+  const int axes = plan->window.axes;
+  const double plane = axes == 2 ? 3.5 * plan->window.edge[0] * plan->window.edge[1] : 2 * plan->window.edge[0];
+  double bodies = 0;
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    bodies += pow(hdw_box_diagonal(&scene->obstacle_boxes[o]), axes) / 2;
+  /* Five nodes a wavelength, a short GMRES's vectors, and on the bodies in 3D their near weights. */
+  const double density = (axes + 1) * pow(5 / (2 * M_PI), axes), unknowns = density * (plane + bodies);
+  const double bytes = 16 * 50 * unknowns + (axes - 1) * 4000 * density * bodies;
+  if ((plane + bodies) / pow(plan->resolution.longest_side, axes) < 2e7 && (memory <= 0 || bytes < 3 * memory))
+    return HDWGF_OK;
+  return HDW_FAIL(
+      HDWGF_BAD_INPUT,
+      "the case does not fit in memory: its window is %.3g shear wavelengths wide, for at least %.2g unknowns and "
+      "%.3g GB over all ranks. Use more nodes, or check the units of the frequency, the material and the positions",
+      fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, unknowns, 1e-9 * bytes);
 }
 
 /* A free surface carries Rayleigh waves, which gather the operator's errors all along their way. */
@@ -162,7 +172,7 @@ static double conditioning_of(const hdw_scene *scene, const hdw_window *window) 
   return 10 + way;
 }
 
-hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
+hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan) {
   const hdw_window_settings *settings = &scene->problem->window;
   *plan = (hdw_plan){.window = automatic_window(scene), .resolution = resolution_for(scene)};
   plan->conditioning = conditioning_of(scene, &plan->window);
@@ -173,7 +183,7 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan) {
   if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)
     HDW_TRY(set_by_hand(scene, &plan->window));
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);
-  HDW_TRY(refuse_huge_window(plan));
+  HDW_TRY(refuse_huge_scene(scene, plan, memory));
   fit_lattice(plan);
   set_steepness(scene, plan);
   return HDWGF_OK;

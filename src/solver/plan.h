@@ -6,8 +6,10 @@ typedef struct {
   hdw_window window;
   hdw_resolution resolution;
   double quadrature_accuracy, grid_accuracy, gmres_tolerance;
-  double conditioning; /* the answer's error over the residual, beyond what the probes of the estimate see */
+  bool window_is_short; /* by hand, of what the problem's own tolerance needs */
+  double conditioning;  /* the answer's error over the residual, beyond what the probes of the estimate see */
 } hdw_plan;
 
-/* Fails for a hand-set window that does not hold the scatterers. */
-hdwgf_status hdw_plan_make(const hdw_scene *scene, hdw_plan *plan);
+/* Fails for a hand-set window that does not hold the relief, and for a scene far beyond `memory`, the bytes of all
+ * ranks together (0 for no limit). */
+hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan);

@@ -1,14 +1,14 @@
 /* Solves on a plan, estimates the error, and goes on to a finer plan while that misses the tolerance. */
 #include "solver/solver.h"
 
-#include "model/mesh.h"
 #include "solver/answer.h"
 #include "solver/estimate.h"
 #include "solver/evaluate.h"
+#include "solver/warnings.h"
 
 #include <string.h>
 
-enum { MAX_PASSES = 4 };
+enum { MAX_PASSES = 5 };
 #define FINEST_TOLERANCE 1e-13
 
 struct hdw_solver {
@@ -23,7 +23,8 @@ hdwgf_status hdw_forecast_solve(const hdw_problem *problem, double omega, int ra
   hdw_pass pass = {.problem = problem, .resources = resources};
   const hdwgf_status status = hdw_pass_plan(&pass, omega, 1, ranks);
   if (status == HDWGF_OK)
-    *forecast = (hdw_forecast){hdw_pass_summary(&pass), pass.choice.largest_rank_bytes, pass.choice.total_bytes};
+    *forecast = (hdw_forecast){hdw_pass_summary(&pass), pass.choice.largest_rank_bytes, pass.choice.total_bytes,
+                               pass.choice.slowdown};
   hdw_pass_destroy(&pass);
   return status;
 }
@@ -69,17 +70,27 @@ static hdwgf_status check_convergence(const hdw_pass *pass) {
 }
 
 /* What a finer plan could not mend, or NULL. */
-static const char *fixed_cause(const hdw_problem *problem) {
+static const char *fixed_cause(const hdw_pass *pass) {
+  const hdw_problem *problem = pass->problem;
   if (problem->method.uncorrected)
     return "without method.correction the window's error grows towards grazing incidence";
-  if (problem->window.half_width > 0 || problem->window.steepness > 0)
-    return "the window is set by hand; widen it, or leave it out";
+  if (pass->plan.window_is_short) return "the window is set by hand; widen it, or leave it out";
   if (problem->mesh.order > 0 || problem->mesh.patch_size > 0)
     return "the mesh is set by hand; refine it, or leave it out";
-  if (problem->method.formulation != HDW_HD_COMBINED)
-    return "this formulation fails near an obstacle's interior resonances, so the answer is suspect; hd-combined does "
-           "not";
   return problem->method.single_pass ? "method.refine is off" : NULL;
+}
+
+static const char *cause_of_stall(const hdw_pass *pass) {
+  const hdw_problem *problem = pass->problem;
+  const char *origin;
+  if (problem->method.formulation != HDW_HD_COMBINED)
+    return "the answer is suspect, as this formulation fails near an obstacle's interior resonances; hd-combined does "
+           "not";
+  if (problem->window.half_width > 0 || problem->window.steepness > 0)
+    return "the window is set by hand; widen it, or leave it out";
+  if (hdw_faceting_error(&pass->scene, &origin) > problem->tolerance)
+    return "the density is singular along a mesh's edges";
+  return "finer plans no longer help; a receiver may lie where the field all but vanishes";
 }
 
 /* Replaces the pass by a finer one, or gives the reason why not. */
@@ -88,7 +99,8 @@ static hdwgf_status refine(hdw_solver *solver, double estimate, const char **hin
   const double tolerance = current->problem->tolerance;
   const double tightening =
       fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 1), FINEST_TOLERANCE / tolerance);
-  *hindrance = "rounding errors limit the accuracy";
+  *hindrance = current->problem->method.formulation == HDW_HD_COMBINED ? "rounding errors limit the accuracy"
+                                                                       : cause_of_stall(current);
   if (tightening > 0.5 * current->state.tightening) return HDWGF_OK;
   *hindrance = "a finer plan does not fit in memory";
   HDW_TRY(plan_pass(solver, next, tightening));
@@ -117,6 +129,7 @@ hdwgf_status hdw_solver_solve(hdw_solver *solver, const hdw_checkpointer *checkp
   if (solver->is_solved) return check_convergence(solver->pass);
   if (checkpointer && checkpointer->load) HDW_TRY(resume(solver, checkpointer));
   const hdw_problem *problem = solver->pass->problem;
+  hdw_warn_of_limits(solver->pass);
   const char *hindrance = NULL;
   double estimate = INFINITY;
   for (int passes = 1; !hindrance; passes++) {
@@ -125,9 +138,8 @@ hdwgf_status hdw_solver_solve(hdw_solver *solver, const hdw_checkpointer *checkp
     const double previous = estimate;
     estimate = worst_estimate(solver->pass);
     if (estimate <= problem->tolerance || check_convergence(solver->pass) != HDWGF_OK) break;
-    hindrance = fixed_cause(problem);
-    if (!hindrance && (passes == MAX_PASSES || estimate > 0.5 * previous))
-      hindrance = "finer plans no longer help; a receiver may lie at a corner, or where the field all but vanishes";
+    hindrance = fixed_cause(solver->pass);
+    if (!hindrance && (passes == MAX_PASSES || estimate > 0.5 * previous)) hindrance = cause_of_stall(solver->pass);
     if (!hindrance) HDW_TRY(refine(solver, estimate, &hindrance));
   }
   if (hindrance)
@@ -155,31 +167,19 @@ hdwgf_status hdw_solver_answer(hdw_solver *solver, hdw_answer *answer) {
   hdw_enter_phase(pass, HDW_PHASE_FIELDS);
   hdw_pass_release_operator(pass);
   HDW_TRY_ALL(pass->comm, allocate_answer(pass, answer));
-  for (int s = 0; s < pass->problem->receiver_set_count; s++)
+  for (int s = 0; s < pass->problem->receiver_set_count; s++) {
     HDW_TRY(hdw_receiver_answer(pass, &pass->problem->receiver_sets[s], &answer->pool, &answer->receivers[s]));
+    hdw_warn_of_empty_set(pass, &pass->problem->receiver_sets[s], &answer->receivers[s]);
+  }
   HDW_TRY(hdw_compute_motion(pass));
   HDW_TRY(hdw_surface_answer(pass, &answer->pool, &answer->surface));
   return hdw_far_field_answer(pass, &answer->pool, &answer->far_field);
 }
 
-static bool is_under_flat_window(const hdw_pass *pass, const hdw_receivers *points) {
-  const hdw_window *window = &pass->plan.window;
-  for (int64_t p = 0; p < points->count; p++) {
-    double x[3];
-    hdw_scene_receiver(&pass->scene, points, p, x);
-    if (hdw_window_value(window, x) < 1 - pass->problem->tolerance ||
-        x[pass->dimension - 1] > 1 + 1.5 * window->heights[1])
-      return false;
-  }
-  return true;
-}
-
 hdwgf_status hdw_solver_evaluate(hdw_solver *solver, const hdw_receivers *points, hdw_pool *pool,
                                  hdw_receiver_values *values) {
   HDW_TRY(require_solution(solver));
-  if (!is_under_flat_window(solver->pass, points))
-    hdw_warn(solver->pass, "some points lie further out or higher than the window was made for; name them as receivers "
-                           "to keep the tolerance");
+  hdw_warn_of_distant_points(solver->pass, points);
   return hdw_receiver_answer(solver->pass, points, pool, values);
 }
 

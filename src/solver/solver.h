@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   hdw_plan_summary plan;
   double largest_rank_bytes, total_bytes; /* at the peak, above an idle rank's */
+  double slowdown;                        /* over the quickest operator, which may not fit */
 } hdw_forecast;
 
 /* Not collective, and needs neither MPI nor PETSc to be running. Checks the geometry (HDWGF_BAD_INPUT for bodies that

@@ -24,6 +24,7 @@ typedef struct {
 
 hdwgf_status hdw_atlas_add(hdw_atlas *atlas, hdw_chart chart);
 
+hdwgf_status hdw_atlas_add_body(hdw_atlas *atlas, int dimension, const hdw_obstacle *obstacle, int body, hdw_role role);
 hdwgf_status hdw_atlas_add_obstacles(hdw_atlas *atlas, const hdw_scene *scene);
 
 typedef struct {

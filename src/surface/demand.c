@@ -51,61 +51,90 @@ static double body_size(const hdw_scene *scene, int body) {
 }
 
 typedef struct {
+  hdw_patch_filter others;
   double reach, nearest;
-  double source[3]; /* the other body's point that gives `nearest` */
+  double parameter[2]; /* of the patch's point that gives `nearest` */
 } image_search;
 
 /* Across a gap d between surfaces whose curvatures add up to 1 / R, the images of a source in each other gather at the
  * distance sqrt(d^2 + 2 d R). That is the nearest singularity that another body gives the density. */
-static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_patch *patch, const double x[3],
+static hdwgf_status look_across_gap(const hdw_surroundings *around, const hdw_patch *patch, const double t[2],
                                     image_search *search) {
-  const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
+  const hdw_frame frame = hdw_patch_frame(patch, t);
+  const double *x = frame.position;
   hdw_foot foot;
-  const hdw_patch *other = hdw_surface_nearest(around->outline, others, x, fmin(search->reach, search->nearest), &foot);
+  const hdw_patch *other =
+      hdw_surface_nearest(around->outline, search->others, x, fmin(search->reach, search->nearest), &foot);
   if (!other) return HDWGF_OK;
   const double size = fmin(body_size(around->scene, patch->body), body_size(around->scene, other->body));
-  if (foot.distance < 1e-7 * size || (hdw_dot(foot.offset, foot.frame.normal) > 0 &&
-                                      hdw_depth_in_body(around->scene, around->outline, other->body, x) > 0))
+  const bool is_nested = other->body == patch->body; /* an absorber and its cavity curve the same way */
+  if (!is_nested &&
+      (foot.distance < 1e-7 * size || (hdw_dot(foot.offset, foot.frame.normal) > 0 &&
+                                       hdw_depth_in_body(around->scene, around->outline, other->body, x) > 0)))
     return refuse_contact(around->scene, patch->body, other->body, x);
-  const double radius = 1 / fmax(patch->curvature + other->curvature, 2 / size);
+  const double radius =
+      1 / fmax(fabs(patch->curvature + (is_nested ? -1 : 1) * other->curvature), is_nested ? 0.1 / size : 2 / size);
   const double distance = sqrt(foot.distance * (foot.distance + 2 * radius));
   if (distance >= search->nearest) return HDWGF_OK;
   search->nearest = distance;
-  for (int i = 0; i < 3; i++) search->source[i] = foot.frame.position[i];
+  for (int i = 0; i < 2; i++) search->parameter[i] = t[i];
   return HDWGF_OK;
 }
 
-/* From a grid of samples, and then from the patch's point opposite the best, since a small body can hide between them.
- */
-static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, double reach,
-                                   double *nearest) {
-  enum { STEPS = 3 };
-  const hdw_patch_filter others = {HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body};
-  image_search search = {reach, INFINITY, {0}};
-  hdw_foot foot;
-  const bool has_neighbour =
-      hdw_surface_nearest(around->outline, others, patch->center, reach + hdw_box_diagonal(&patch->box), &foot);
-  for (int a = 0; a <= STEPS && has_neighbour; a++)
-    for (int b = 0; b <= (patch->dimension == 3 ? STEPS : 0); b++) {
-      const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){2.0 * a / STEPS - 1, 2.0 * b / STEPS - 1});
-      HDW_TRY(look_across_gap(around, patch, frame.position, &search));
+/* The nine points around the best so far, or in 2D the three. */
+static hdwgf_status look_around(const hdw_surroundings *around, const hdw_patch *patch, double step,
+                                image_search *search) {
+  const double middle[2] = {search->parameter[0], search->parameter[1]};
+  for (int a = -1; a <= 1; a++)
+    for (int b = 2 - patch->dimension; b <= patch->dimension - 2; b++) {
+      const double t[2] = {hdw_clamp(middle[0] + a * step, -1, 1), hdw_clamp(middle[1] + b * step, -1, 1)};
+      HDW_TRY(look_across_gap(around, patch, t, search));
     }
-  for (double before = INFINITY; search.nearest < 0.97 * before;) {
-    before = search.nearest;
-    foot = hdw_patch_foot(patch, search.source);
-    HDW_TRY(look_across_gap(around, patch, foot.frame.position, &search));
-  }
-  *nearest = search.nearest;
   return HDWGF_OK;
+}
+
+/* The distance changes no faster than the place, so the search narrows until its step is small beside the distance.
+ * That finds a small body between the samples, and runs into any contact. */
+static hdwgf_status image_distance(const hdw_surroundings *around, const hdw_patch *patch, hdw_patch_filter others,
+                                   double reach, double *nearest) {
+  image_search search = {others, reach, INFINITY, {0}};
+  hdw_foot foot;
+  if (!hdw_surface_nearest(around->outline, others, patch->center, reach + hdw_box_diagonal(&patch->box), &foot))
+    return HDWGF_OK;
+  double step = 0.75;
+  do {
+    HDW_TRY(look_around(around, patch, step, &search));
+    step *= 0.6;
+  } while (step * hdw_patch_radius(patch) > 0.25 * search.nearest);
+  *nearest = fmin(*nearest, search.nearest);
+  return HDWGF_OK;
+}
+
+/* By the bodies' boxes, which spares most patches of a large scene the search. */
+static bool has_other_body_within(const hdw_scene *scene, const hdw_patch *patch, double reach) {
+  double ground = 0;
+  for (int f = 0; f < scene->problem->feature_count; f++) ground += fmax(0, scene->features[f].height);
+  bool has_one = patch->body > 0 && patch->box.low[hdw_vertical(scene)] < ground + reach;
+  for (int o = 0; o < scene->problem->obstacle_count && !has_one; o++) {
+    const hdw_box *box = &scene->obstacle_boxes[o];
+    has_one = 1 + o != patch->body && hdw_box_distance(box, &patch->box) < reach + 0.02 * hdw_box_diagonal(box);
+  }
+  return has_one;
 }
 
 /* Lowers rho[axis] to the ellipse of the nearest force, image or rim. */
 static hdwgf_status find_singularities(const hdw_surroundings *around, const hdw_patch *patch, bool on_rim_chart,
                                        double rho[2]) {
   const hdw_scene *scene = around->scene;
-  const double reach = 12 * hdw_patch_radius(patch);
-  double distance;
-  HDW_TRY(image_distance(around, patch, reach, &distance));
+  const double reach = 8 * hdw_patch_radius(patch);
+  double distance = INFINITY;
+  const hdw_patch_filter within = {1 << (patch->role == HDW_ABSORBER ? HDW_OBSTACLE : HDW_ABSORBER), patch->body,
+                                   HDW_ANY_BODY};
+  if (patch->body > 0 && scene->obstacles[patch->body - 1].boundary == HDW_FREE)
+    HDW_TRY(image_distance(around, patch, within, reach, &distance));
+  if (patch->role != HDW_ABSORBER && has_other_body_within(scene, patch, reach))
+    HDW_TRY(image_distance(around, patch, (hdw_patch_filter){HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body}, reach,
+                           &distance));
   if (!on_rim_chart) distance = fmin(distance, 2 * hdw_distance_to_rim(scene, &patch->box));
   for (int axis = 0; axis < patch->dimension - 1; axis++)
     rho[axis] = fmin(rho[axis], hdw_bernstein_radius(0, fmin(distance, 1e9 * reach) / patch->half_length[axis]));
@@ -147,9 +176,8 @@ static double accuracy_for(const hdw_resolution *resolution, int order, double p
 
 hdwgf_status hdw_patch_demand(const hdw_surroundings *around, const hdw_patch *patch, double rim, int orders[2]) {
   const hdw_resolution *resolution = around->resolution;
-  const bool has_boundary = patch->role != HDW_GHOST && patch->role != HDW_ABSORBER;
   double rho[2] = {INFINITY, INFINITY}, receiver_distance = 0;
-  if (around->outline && has_boundary) HDW_TRY(find_singularities(around, patch, isfinite(rim), rho));
+  if (around->outline && patch->role != HDW_GHOST) HDW_TRY(find_singularities(around, patch, isfinite(rim), rho));
   if (fabs(rim) > 1) rho[0] = fmin(rho[0], hdw_bernstein_radius(fmin(fabs(rim), 1e9), 0));
   if (around->receivers.count > 0 || patch->role == HDW_ABSORBER)
     receiver_distance = hdw_box_tree_distance(&around->receivers, patch->box, 100 * hdw_patch_radius(patch));
@@ -160,8 +188,8 @@ hdwgf_status hdw_patch_demand(const hdw_surroundings *around, const hdw_patch *p
     double tail[SAMPLES] = {0};
     /* Rounding in the positions makes the normal of a very small patch noisy. */
     const double noise = 1e-13 * (1 + hdw_norm(patch->center)) / half_length;
-    if (!patch->is_square) shape_tail(patch, axis, resolution->wavenumber, tail);
-    int order = resolution->min_order;
+    if (!patch->is_square && !patch->nodes) shape_tail(patch, axis, resolution->wavenumber, tail);
+    int order = patch->nodes ? hdw_patch_order(patch) : resolution->min_order;
     for (; order <= resolution->max_order; order++) {
       const double accuracy = accuracy_for(resolution, order, phase, receiver_rho);
       if (tail[order] <= accuracy + noise && hdw_coefficient_size(order, phase, rho[axis]) <= accuracy &&

@@ -25,7 +25,8 @@ typedef struct {
 } hdw_surroundings;
 
 /* An order above max_order asks for a split in that direction. `rim` is the rim's place in the patch's first parameter,
- * or INFINITY. Fails where the patch touches or enters another body. */
+ * or INFINITY. A patch that has nodes already needs at least those. Fails where the patch touches or enters another
+ * body. */
 hdwgf_status hdw_patch_demand(const hdw_surroundings *around, const hdw_patch *patch, double rim, int orders[2]);
 
 /* The least order at which a flat patch of this half length reaches the accuracy, or HDW_MAX_ORDER + 1. */

@@ -1,5 +1,7 @@
 #include "surface/mesher.h"
 
+#include "surface/absorbers.h"
+
 #include <string.h>
 
 enum { MAX_DEPTH = 60, MAX_PATCHES = 50000000 };
@@ -78,16 +80,6 @@ static hdwgf_status keep_with_ghost(mesher *m, const piece *p, const hdw_patch *
   return keep(m, p, ghost, (int)hdw_clamp(needed, order, HDW_MAX_ORDER));
 }
 
-/* A copy of a body that is not star-shaped leaves the body in places. */
-static bool absorber_strays(const mesher *m, const hdw_patch *patch) {
-  for (int corner = 0; corner < 9; corner++) {
-    const int row = corner / 3;
-    const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){corner % 3 - 1, row - 1});
-    if (hdw_depth_in_body(m->around.scene, m->around.outline, patch->body, frame.position) < 0.15) return true;
-  }
-  return false;
-}
-
 static hdwgf_status refine(mesher *m, const piece *p, const hdw_patch *known, int depth);
 
 static hdwgf_status split(mesher *m, const piece *p, const int parts[2], int depth) {
@@ -140,15 +132,15 @@ static hdwgf_status refine(mesher *m, const piece *p, const hdw_patch *known, in
   const double rim = p->chart->has_rim ? (-1 - p->middle[0]) / p->half[0] : INFINITY;
   const bool at_rim = rim > -1.01 && rim < 0;
   if (at_rim && p->half[0] > resolution->rim_size) return split_at_rim(m, p, depth);
-  if (patch.role == HDW_ABSORBER && m->around.outline && absorber_strays(m, &patch)) return HDWGF_OK;
+  if (resolution->fixed_order > 0) patch.nodes = NULL;
   HDW_TRY(hdw_patch_demand(&m->around, &patch, at_rim ? -1 : rim, orders));
   patch.at_rim =
       rim > -2 && rim < 0 && p->half[0] <= 3 * resolution->rim_size && m->around.scene->problem->ground == HDW_FREE;
-  const bool by_hand = resolution->fixed_order > 0;
   const bool unresolved[2] = {orders[0] > resolution->max_order, orders[1] > resolution->max_order};
   count_parts(m, p, &patch, unresolved, parts);
   if (parts[0] * parts[1] > 1) return split(m, p, parts, depth);
-  return keep_with_ghost(m, p, &patch, by_hand ? resolution->fixed_order : orders[orders[1] > orders[0]]);
+  return keep_with_ghost(m, p, &patch,
+                         resolution->fixed_order > 0 ? resolution->fixed_order : orders[orders[1] > orders[0]]);
 }
 
 /* One box for each run of receivers that lie close together. */
@@ -172,13 +164,15 @@ static hdwgf_status index_receivers(const hdw_scene *scene, hdw_pool *scratch, h
 /* A body wholly inside another never comes near its surface. */
 static hdwgf_status refuse_nested_bodies(const hdw_scene *scene, const hdw_surface *outline) {
   int checked = 0;
-  for (const hdw_patch *patch = outline->patches; patch < outline->patches + outline->patch_count; patch++) {
+  for (const hdw_patch *patch = outline->patches; patch < outline->patches + outline->patch_count;
+       patch++) { /* obstacles come first */
     if (patch->role != HDW_OBSTACLE || patch->body == checked) continue;
     checked = patch->body;
     for (int other = 0; other <= scene->problem->obstacle_count; other++)
       if (other != checked && hdw_depth_in_body(scene, outline, other, patch->center) > 0)
         return HDW_FAIL(HDWGF_BAD_INPUT, "%s: overlaps %s", scene->obstacles[checked - 1].origin,
-                        other ? scene->obstacles[other - 1].origin : "the ground; the solid is above it");
+                        other ? scene->obstacles[other - 1].origin
+                              : "the ground or lies beyond it; the solid is where the last coordinate is positive");
   }
   return HDWGF_OK;
 }
@@ -200,18 +194,24 @@ static hdwgf_status refuse_buried_forces(const hdw_scene *scene, const hdw_surfa
   return HDWGF_OK;
 }
 
+static hdwgf_status mesh_atlas(mesher *m, const hdw_atlas *atlas) {
+  for (int c = 0; c < atlas->count; c++) HDW_TRY(refine(m, &(piece){&atlas->charts[c], {0, 0}, {1, 1}}, NULL, 0));
+  return hdw_surface_index(m->surface);
+}
+
 /* First for waves and shape alone, which gives the outline; then for what lies near. */
-static hdwgf_status mesh_twice(mesher *m, const hdw_window *window, hdw_atlas *atlas, hdw_surface *surface) {
+static hdwgf_status mesh_twice(mesher *m, const hdw_window *window, hdw_atlas atlases[2], hdw_surface *surface) {
   const hdw_scene *scene = m->around.scene;
   hdw_surface *outline = m->surface;
   HDW_NEW(m->scratch, m->coefficients, 3 * HDW_MAX_TERMS * HDW_MAX_TERMS);
   HDW_TRY(index_receivers(scene, m->scratch, &m->around.receivers));
-  HDW_TRY(hdw_atlas_add_obstacles(atlas, scene));
-  HDW_TRY(hdw_atlas_add_ground(atlas, scene, window, &m->around.resolution->lattice));
-  for (int c = 0; c < atlas->count; c++) HDW_TRY(refine(m, &(piece){&atlas->charts[c], {0, 0}, {1, 1}}, NULL, 0));
-  HDW_TRY(hdw_surface_index(outline));
+  HDW_TRY(hdw_atlas_add_obstacles(atlases, scene));
+  HDW_TRY(hdw_atlas_add_ground(atlases, scene, window, &m->around.resolution->lattice));
+  HDW_TRY(mesh_atlas(m, atlases));
   HDW_TRY(refuse_nested_bodies(scene, outline));
   HDW_TRY(refuse_buried_forces(scene, outline));
+  HDW_TRY(hdw_atlas_add_absorbers(&atlases[1], scene, outline));
+  if (atlases[1].count > 0) HDW_TRY(mesh_atlas(m, &atlases[1]));
   const piece *pieces = m->pieces;
   m->pieces = NULL;
   m->around.outline = outline;
@@ -226,10 +226,10 @@ hdwgf_status hdw_surface_create(const hdw_scene *scene, const hdw_window *window
   *surface = (hdw_surface){
       .dimension = scene->medium.dimension, .family = resolution->family, .fit_accuracy = resolution->fit_accuracy};
   hdw_surface outline = *surface;
-  hdw_atlas atlas = {0};
-  mesher m = {.around = {scene, resolution}, .surface = &outline, .scratch = &atlas.pool};
-  const hdwgf_status status = mesh_twice(&m, window, &atlas, surface);
+  hdw_atlas atlases[2] = {0}; /* the boundary, and the absorbers */
+  mesher m = {.around = {scene, resolution}, .surface = &outline, .scratch = &atlases->pool};
+  const hdwgf_status status = mesh_twice(&m, window, atlases, surface);
   hdw_pool_free(&outline.pool);
-  hdw_pool_free(&atlas.pool);
+  for (int i = 0; i < 2; i++) hdw_pool_free(&atlases[i].pool);
   return status;
 }

@@ -5,6 +5,8 @@
 
 static hdw_nodes tables[2][HDW_MAX_GAUSS + 1];
 
+static double transforms[HDW_MAX_TRANSFORM + 1][HDW_MAX_TRANSFORM][HDW_MAX_TRANSFORM]; /* [count][node][degree] */
+
 static void fill_gauss(hdw_nodes *nodes, int n) {
   for (int i = 0; i < (n + 1) / 2; i++) {
     long double x = -cos(M_PI * (i + 0.75) / (n + 0.5)), slope = 1;
@@ -31,6 +33,8 @@ static void fill_chebyshev(hdw_nodes *nodes, int n) {
     hdw_chebyshev(n, nodes->points[i], values, NULL);
     for (int m = 2; m < n; m += 2) sum -= 2 * values[m] / (m * m - 1);
     nodes->weights[i] = 2 * sum / n;
+    for (int m = 0; m < n && n <= HDW_MAX_TRANSFORM; m++)
+      transforms[n][i][m] = cos(M_PI_2 * (m * (2 * (n - i) - 1) % (4 * n)) / n) * (m ? 2 : 1) / n;
   }
 }
 
@@ -68,16 +72,11 @@ void hdw_chebyshev(int count, double t, double *values, double *slopes) {
 }
 
 void hdw_chebyshev_transform(int count, int stride, int width, double *values) {
-  const hdw_nodes *nodes = hdw_nodes_of(HDW_CHEBYSHEV_NODES, count);
-  double cosines[4 * HDW_MAX_GAUSS], basis[HDW_MAX_GAUSS][HDW_MAX_GAUSS];
-  for (int i = 0; i < 4 * count; i++) cosines[i] = cos(M_PI_2 * i / nodes->count);
-  for (int i = 0; i < count; i++)
-    for (int n = 0; n < count; n++)
-      basis[i][n] = cosines[n * (2 * (count - i) - 1) % (4 * count)] * (n ? 2 : 1) / count;
+  hdw_nodes_of(HDW_CHEBYSHEV_NODES, count); /* fills the tables */
   for (int f = 0; f < width; f++) {
-    double sums[HDW_MAX_GAUSS] = {0};
+    double sums[HDW_MAX_TRANSFORM] = {0};
     for (int i = 0; i < count; i++)
-      for (int n = 0; n < count; n++) sums[n] += basis[i][n] * values[i * stride + f];
+      for (int n = 0; n < count; n++) sums[n] += transforms[count][i][n] * values[i * stride + f];
     for (int n = 0; n < count; n++) values[n * stride + f] = sums[n];
   }
 }

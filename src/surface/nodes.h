@@ -2,7 +2,7 @@
 #pragma once
 #include "model/problem.h"
 
-enum { HDW_MAX_GAUSS = 64 };
+enum { HDW_MAX_GAUSS = 64, HDW_MAX_TRANSFORM = 32 };
 
 typedef struct {
   int count;

@@ -13,7 +13,8 @@ static void map_obstacle(const hdw_chart *chart, const double parameter[2], doub
   hdw_obstacle_map(chart->shape, chart->index, parameter, point);
 }
 
-static hdwgf_status add_body(hdw_atlas *atlas, int dimension, const hdw_obstacle *obstacle, int body, hdw_role role) {
+hdwgf_status hdw_atlas_add_body(hdw_atlas *atlas, int dimension, const hdw_obstacle *obstacle, int body,
+                                hdw_role role) {
   hdw_chart chart = {
       .map = map_obstacle, .shape = obstacle, .role = role, .body = body, .orientation = dimension == 3 ? -1 : 1};
   memcpy(chart.origin, obstacle->center, sizeof chart.origin);
@@ -22,31 +23,8 @@ static hdwgf_status add_body(hdw_atlas *atlas, int dimension, const hdw_obstacle
   return HDWGF_OK;
 }
 
-/* A single layer fails on a cavity at the eigenfrequencies of the clamped body. A damping sheet inside the body removes
- * them and leaves the field outside as it is. The sheet is a smaller copy, about a quarter wavelength under the
- * surface, where standing waves are largest. */
-static hdwgf_status add_absorber(hdw_atlas *atlas, int dimension, const hdw_obstacle *obstacle, int body) {
-  hdw_obstacle unturned = *obstacle, *copy;
-  memset(unturned.center, 0, sizeof unturned.center);
-  for (int i = 0; i < 9; i++) unturned.rotation[i / 3][i % 3] = i % 4 == 0;
-  const hdw_box box = hdw_obstacle_box(&unturned, dimension);
-  HDW_NEW(&atlas->pool, copy, 1);
-  *copy = *obstacle;
-  for (int i = 0; i < dimension; i++) {
-    const double half_width = (box.high[i] - box.low[i]) / 2, shrink = fmin(0.5, M_PI_2 / half_width);
-    if (half_width < 1.2) return HDWGF_OK; /* a body that fits in a slab under half a wavelength thick has no mode */
-    copy->stretch[i] *= 1 - shrink;
-    for (int j = 0; j < dimension; j++)
-      copy->center[j] += obstacle->rotation[j][i] * shrink * (box.low[i] + half_width);
-  }
-  return add_body(atlas, dimension, copy, body, HDW_ABSORBER);
-}
-
 hdwgf_status hdw_atlas_add_obstacles(hdw_atlas *atlas, const hdw_scene *scene) {
-  for (int o = 0; o < scene->problem->obstacle_count; o++) {
-    const hdw_obstacle *obstacle = &scene->obstacles[o];
-    HDW_TRY(add_body(atlas, scene->medium.dimension, obstacle, 1 + o, HDW_OBSTACLE));
-    if (obstacle->boundary == HDW_FREE) HDW_TRY(add_absorber(atlas, scene->medium.dimension, obstacle, 1 + o));
-  }
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    HDW_TRY(hdw_atlas_add_body(atlas, scene->medium.dimension, &scene->obstacles[o], 1 + o, HDW_OBSTACLE));
   return HDWGF_OK;
 }

@@ -3,7 +3,7 @@
 #include "model/vector.h"
 #include "surface/nodes.h"
 
-enum { HDW_MAX_TERMS = 32, HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER };
+enum { HDW_MAX_TERMS = HDW_MAX_TRANSFORM, HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER };
 
 typedef enum {
   HDW_PLANE,    /* flat ground */

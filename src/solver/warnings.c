@@ -1,0 +1,70 @@
+#include "solver/warnings.h"
+
+#include "model/mesh.h"
+#include "solver/evaluate.h"
+
+/* Elements of size h that meet at the angle a stand off a smooth surface by about h a / 8. That shifts the phase of a
+ * reflected wave by twice as much, or changes a small body's size. */
+double hdw_faceting_error(const hdw_scene *scene, const char **origin) {
+  double worst = 0;
+  for (int o = 0; o < scene->problem->obstacle_count; o++) {
+    const hdw_obstacle *obstacle = &scene->obstacles[o];
+    if (!obstacle->mesh) continue;
+    const double stretch = fmax(obstacle->stretch[0], fmax(obstacle->stretch[1], obstacle->stretch[2]));
+    const double sag = stretch * hdw_mesh_size_at_kink(obstacle->mesh) * hdw_mesh_largest_kink(obstacle->mesh) / 8;
+    const double error = sag * fmax(2, 2 / hdw_box_diagonal(&scene->obstacle_boxes[o]));
+    if (error > worst) *origin = obstacle->origin;
+    worst = fmax(worst, error);
+  }
+  return worst;
+}
+
+static bool has_receiver_at_rim(const hdw_pass *pass, const hdw_receivers *set) {
+  const double zone = fmax(hdw_rim_zone(pass), HDW_SAME_PLACE);
+  for (int64_t p = 0; p < set->count && pass->problem->feature_count > 0; p++) {
+    double x[3];
+    hdw_scene_receiver(&pass->scene, set, p, x);
+    const hdw_box place = hdw_point_box(x);
+    if (hdw_distance_to_rim(&pass->scene, &place) < zone) return true;
+  }
+  return false;
+}
+
+void hdw_warn_of_limits(const hdw_pass *pass) {
+  const char *origin = NULL;
+  const double faceting = hdw_faceting_error(&pass->scene, &origin);
+  if (faceting > pass->problem->tolerance)
+    hdw_warn(
+        pass,
+        "%s: the mesh, not the solver, limits the accuracy: its elements meet at angles, which can change the answer "
+        "by about %.0e; use more elements or curved ones of a higher order",
+        origin, faceting);
+  for (const hdw_receivers *set = pass->problem->receiver_sets;
+       set < pass->problem->receiver_sets + pass->problem->receiver_set_count; set++)
+    if (has_receiver_at_rim(pass, set))
+      hdw_note(pass, "Receivers '%s' include a canyon's rim, where the tolerance holds for the displacement alone",
+               set->name);
+}
+
+void hdw_warn_of_empty_set(const hdw_pass *pass, const hdw_receivers *set, const hdw_receiver_values *values) {
+  int any_in_solid = 0;
+  for (int64_t p = 0; p < values->rows.count; p++) any_in_solid |= !values->inside[p];
+  MPI_Allreduce(MPI_IN_PLACE, &any_in_solid, 1, MPI_INT, MPI_MAX, pass->comm);
+  if (!any_in_solid && set->count > 0)
+    hdw_warn(pass, "%s: no point lies in the solid, where the last coordinate is positive, so every value is NaN",
+             set->origin);
+}
+
+void hdw_warn_of_distant_points(const hdw_pass *pass, const hdw_receivers *points) {
+  const hdw_window *window = &pass->plan.window;
+  for (int64_t p = 0; p < points->count; p++) {
+    double x[3];
+    hdw_scene_receiver(&pass->scene, points, p, x);
+    if (hdw_window_value(window, x) >= 1 - pass->problem->tolerance &&
+        x[pass->dimension - 1] <= 1 + 1.5 * window->heights[1])
+      continue;
+    hdw_warn(pass, "some points lie further out or higher than the window was made for; name them as receivers to keep "
+                   "the tolerance");
+    return;
+  }
+}
