@@ -89,6 +89,25 @@ static double time_application(benchmark *b) {
   return best;
 }
 
+/* Counts that do not depend on how busy the cores are. */
+static void report_work(const benchmark *b) {
+  const hdw_near *near = &b->layer.near;
+  double pairs = 0, points = 0;
+  for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++)
+    for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
+      pairs +=
+          (block->closeness[node] != HDW_FAR) * block->uses * hdw_patch_size(&b->pass.surface.patches[block->source]);
+  int planes = INT32_MAX;
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
+    points += hdw_grid_work(b->layer.grids[kind]);
+    if (hdw_grid_planes(b->layer.grids[kind]) < planes) planes = hdw_grid_planes(b->layer.grids[kind]);
+  }
+  pairs = over_ranks(pairs, MPI_MAX);
+  points = over_ranks(points, MPI_MAX);
+  REPORT("rank_near_pairs %.4g\nrank_grid_points %.4g\nfewest_planes %d\npatches %d\n", pairs, points, planes,
+         b->pass.surface.patch_count);
+}
+
 static hdwgf_status report_error(benchmark *b) {
   const hdw_grid_settings grid = hdw_grid_settings_for(1e-3 * ACCURACY, 1.3);
   const hdw_layer_settings finer = {1e-3 * ACCURACY, false, true, {grid, grid, grid}};
@@ -152,6 +171,7 @@ static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
   const double largest[] = {over_ranks(peak_megabytes() - idle, MPI_MAX), over_ranks(1e-6 * traffic.bytes, MPI_MAX),
                             over_ranks(traffic.messages, MPI_MAX)};
   REPORT("rank_megabytes %.0f\nrank_sent_megabytes %.2f\nrank_messages %.0f\n", largest[0], largest[1], largest[2]);
+  report_work(b);
   if (!fmm3d) return HDWGF_OK;
   HDW_TRY(report_error(b));
   return time_fmm3d(b, fmm3d, seconds);

@@ -48,7 +48,7 @@ static bool would_fit(const search *s, const hdw_problem *problem, int ranks) {
 #define ADVISE(s, ...)                                                                                                 \
   ((s)->length += snprintf((s)->advice + (s)->length, sizeof(s)->advice - (s)->length, __VA_ARGS__))
 
-static void advise_more_nodes(search *s, const hdw_problem *problem, const hdw_layout *layout, double shortfall) {
+static void advise_more_nodes(search *s, const hdw_problem *problem, const hdw_seating *layout, double shortfall) {
   double nodes = ceil(shortfall * layout->ranks / layout->ranks_per_node);
   for (int tries = 0; tries < 6 && nodes * layout->ranks_per_node < 1e6; tries++) {
     const int ranks = (int)nodes * layout->ranks_per_node;
@@ -73,7 +73,7 @@ static void advise_other_case(search *s, const hdw_problem *problem, int ranks) 
     }
 }
 
-static void explain_refusal(const hdw_problem *problem, double omega, const hdw_layout *layout,
+static void explain_refusal(const hdw_problem *problem, double omega, const hdw_seating *layout,
                             const hdwgf_forecast *forecast) {
   search s = {.omega = omega, .deadline = omp_get_wtime() + 3, .resources = layout->resources};
   advise_other_case(&s, problem, layout->ranks);
@@ -85,7 +85,7 @@ static void explain_refusal(const hdw_problem *problem, double omega, const hdw_
       hdw_bytes_phrase(forecast->rank_memory * layout->ranks_per_node).text, s.advice);
 }
 
-hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_layout *layout,
+hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_seating *layout,
                          const hdwgf_listener *listener, hdwgf_forecast *forecast) {
   hdw_forecast planned;
   HDW_TRY(hdw_forecast_solve(problem, omega, layout->ranks, layout->resources, &planned));
@@ -110,7 +110,7 @@ hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_lay
   return HDWGF_OK;
 }
 
-static hdwgf_status check_problem(const hdw_problem *problem, const hdw_layout *layout, const hdwgf_listener *listener,
+static hdwgf_status check_problem(const hdw_problem *problem, const hdw_seating *layout, const hdwgf_listener *listener,
                                   hdwgf_forecast *forecast) {
   hdw_tell(listener, "Layout: %s x %s, %d on each node", hdw_count_phrase(layout->ranks, "rank").text,
            hdw_count_phrase(layout->resources.threads, "thread").text, layout->ranks_per_node);
@@ -125,8 +125,8 @@ hdwgf_status hdwgf_check(hdwgf_case *document, int ranks, int ranks_per_node, co
   HDW_REQUIRE(document);
   if (ranks < 1) return HDW_FAIL(HDWGF_BAD_INPUT, "the number of ranks must be at least 1, not %d", ranks);
   const hdwgf_options chosen = options ? *options : (hdwgf_options){0};
-  hdw_layout layout;
-  HDW_TRY(hdw_layout_imagine(ranks, ranks_per_node, &chosen, &layout));
+  hdw_seating layout;
+  HDW_TRY(hdw_seating_imagine(ranks, ranks_per_node, &chosen, &layout));
   hdw_problem problem = {0};
   HDW_TRY(hdw_case_resolve(MPI_COMM_NULL, document, &problem));
   hdwgf_forecast unwanted;

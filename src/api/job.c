@@ -14,7 +14,7 @@ hdwgf_status hdw_job_open(hdw_job *job, MPI_Comm comm, hdwgf_case *document, con
   hdw_problem problem = {0};
   HDW_TRY(hdw_case_resolve(job->comm, document, &problem));
   job->problem = problem;
-  return hdw_layout_survey(job->comm, &job->options, &job->layout);
+  return hdw_seating_survey(job->comm, &job->options, &job->layout);
 }
 
 hdwgf_status hdw_job_foresee(hdw_job *job, double omega) {

@@ -101,12 +101,24 @@ static void init_hankel(hdw_radial *radial) {
     }
 }
 
+/* The envelope's term in x^-m is i (4 n^2 - (2m - 1)^2) / 8m times the one before. */
+static void init_asymptotic(hdw_radial *radial) {
+  for (int order = 0; order < 2; order++) {
+    double term = sqrt(M_2_PI);
+    for (int m = 0; m < 2 * HDW_ASYMPTOTIC_TERMS; m++) {
+      radial->asymptotic[2 * order + m % 2][m / 2] = term;
+      term *= (m % 2 ? -1 : 1) * (4.0 * order - (2 * m + 1) * (2 * m + 1)) / (8 * (m + 1));
+    }
+  }
+}
+
 void hdw_radial_init(hdw_radial *radial, hdw_medium medium) {
   *radial = (hdw_radial){.medium = medium};
   init_series(radial);
   if (medium.dimension == 3) return;
   init_bessel(radial);
   init_hankel(radial);
+  init_asymptotic(radial);
 }
 
 /* h_1..h_3 from r^2 G_(n+2) = -(d + 2n) G_(n+1) - k^2 G_n, or from the series where that would cancel. */

@@ -8,11 +8,19 @@
 #include <stdbool.h>
 
 enum { HDW_A, HDW_H2, HDW_H3, HDW_GP1, HDW_GS1, HDW_RADIAL_COUNT };
-enum { HDW_SERIES_TERMS = 8, HDW_BESSEL_TERMS = 17, HDW_HANKEL_TERMS = 20, HDW_SMOOTH_TERMS = 40 };
+enum {
+  HDW_SERIES_TERMS = 8,
+  HDW_BESSEL_TERMS = 17,
+  HDW_HANKEL_TERMS = 20,
+  HDW_ASYMPTOTIC_TERMS = 6,
+  HDW_SMOOTH_TERMS = 40
+};
 
-/* Below the first radius h_1..h_3 come from their series; from the second on, Hankel functions from P and Q. */
+/* Below the first radius h_1..h_3 come from their series; from the second on, Hankel functions from P and Q;
+ * and from the third on, those from their asymptotic series. */
 #define HDW_SERIES_RADIUS 0.3
 #define HDW_HANKEL_RADIUS 5.0
+#define HDW_ASYMPTOTIC_RADIUS 40.0
 
 typedef struct {
   hdw_medium medium;
@@ -24,6 +32,7 @@ typedef struct {
   /* 2D: H_n(x) sqrt(x) exp(-i (x - n pi / 2 - pi / 4)) = hankel[2n] + i hankel[2n + 1] / x, in powers of
    * 2 (HDW_HANKEL_RADIUS / x)^2 - 1. */
   double hankel[4][HDW_HANKEL_TERMS];
+  double asymptotic[4][HDW_ASYMPTOTIC_TERMS]; /* the same in powers of 1 / x^2 */
   /* The real and imaginary parts of the smoothed kernel inside the cutoff, in powers of 2 (r / cutoff)^2 - 1.
    * Smoothing changes neither the imaginary parts nor anything outside. */
   double cutoff;

@@ -83,10 +83,6 @@ static void number_rows(hdw_grid *grid) {
   }
 }
 
-static int owner_of(const hdw_grid *grid, int64_t row, int ranks) {
-  return (int)(((row + 1) * ranks - 1) / grid->row_count);
-}
-
 /* counts[0] and counts[1] get the pieces and the points for each rank. One spare point follows each piece, for the
  * vector loops that run past a stencil's end. */
 static hdwgf_status count_pieces(const hdw_grid *grid, hdw_pool *scratch, int64_t *counts[2]) {
@@ -94,8 +90,8 @@ static hdwgf_status count_pieces(const hdw_grid *grid, hdw_pool *scratch, int64_
   for (int i = 0; i < 2; i++) HDW_NEW(scratch, counts[i], ranks);
   for (const hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
     if (piece->end == 0) continue;
-    counts[0][owner_of(grid, piece->row, ranks)]++;
-    counts[1][owner_of(grid, piece->row, ranks)] += piece->end - piece->begin + 1;
+    counts[0][hdw_row_owner(grid, piece->row, ranks)]++;
+    counts[1][hdw_row_owner(grid, piece->row, ranks)] += piece->end - piece->begin + 1;
   }
   return HDWGF_OK;
 }
@@ -110,7 +106,7 @@ static void place_pieces(hdw_grid *grid, hdw_exchange *notices) {
   hdw_piece *notice = NULL;
   for (hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
     if (piece->end == 0) continue;
-    const int next = owner_of(grid, piece->row, notices->ranks);
+    const int next = hdw_row_owner(grid, piece->row, notices->ranks);
     piece->values = next == owner && notice ? after(notice) : (double *)grid->gather.sent[next];
     notice = next == owner && notice ? notice + 1 : (hdw_piece *)notices->sent[next];
     *notice = *piece;
@@ -184,6 +180,14 @@ void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic) {
     hdw_exchange_count(&grid->transpose, direction, traffic);
   }
 }
+
+double hdw_grid_work(const hdw_grid *grid) {
+  const double depth = grid->shape.points[HDW_Z] + (hdw_has_plane_levels(grid->kind) ? 0 : grid->shape.padded[HDW_Z]);
+  return (double)grid->rows.count * grid->shape.padded[HDW_X] +
+         2 * (double)grid->planes.count * grid->shape.padded[HDW_Y] * depth;
+}
+
+int hdw_grid_planes(const hdw_grid *grid) { return hdw_half_spectrum(grid, HDW_X); }
 
 void hdw_grid_destroy(hdw_grid *grid) {
   if (!grid) return;

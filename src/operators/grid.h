@@ -40,4 +40,9 @@ void hdw_grid_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw
 /* For one convolution. */
 void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic);
 
+/* The points that this rank transforms in one direction of a convolution, and the most ranks that can share its planes.
+ */
+double hdw_grid_work(const hdw_grid *grid);
+int hdw_grid_planes(const hdw_grid *grid);
+
 void hdw_grid_destroy(hdw_grid *grid);

@@ -32,10 +32,11 @@ HDW_INLINE void multiply_line(const double *kernel, const double *frequencies, i
   }
 }
 
-HDW_INLINE void convolve_column(const hdw_grid *grid, const hdw_grid_scratch *scratch, double xi_x, int y) {
+HDW_INLINE void convolve_column(const hdw_grid *grid, const hdw_plane_work *work, double xi_x, int y) {
+  const hdw_grid_scratch *scratch = work->scratch;
   const int length = grid->shape.padded[HDW_Z], width = grid->shape.padded[HDW_Y], levels = grid->shape.points[HDW_Z];
   const size_t stride = hdw_plane_stride(grid);
-  double complex *restrict column = scratch->plane + y, *restrict line = scratch->padded_line;
+  double complex *restrict column = work->values + y, *restrict line = scratch->padded_line;
   for (int z = 0; z < levels; z++) {
     if (grid->level_end[z] == 0) continue;
     HDW_UNROLLED for (int i = 0; i < 3; i++) line[i * length + z] = column[z * stride + i * width];
@@ -49,15 +50,17 @@ HDW_INLINE void convolve_column(const hdw_grid *grid, const hdw_grid_scratch *sc
   }
 }
 
-HDW_WIDE void hdw_grid_convolve_columns(const hdw_grid *grid, const hdw_grid_scratch *scratch, int64_t plane) {
+HDW_WIDE void hdw_grid_convolve_columns(const hdw_grid *grid, const hdw_plane_work *work) {
   const int depth = hdw_half_spectrum(grid, HDW_Z), half_width = hdw_half_spectrum(grid, HDW_Y),
             width = grid->shape.padded[HDW_Y];
-  const double xi_x = hdw_plane_frequency(grid, plane);
-  for (int y = 0; y < half_width; y++) {
-    const double complex *table = grid->kernel + (plane / 2 * half_width + y) * 2 * depth;
+  const double xi_x = hdw_plane_frequency(grid, work->index);
+  const hdw_range share = hdw_share(half_width, work->part, work->parts);
+  for (int y = (int)share.first; y < share.first + share.count; y++) {
+    const double complex *table = grid->kernel + (work->index / 2 * half_width + y) * 2 * depth;
     for (int f = 0; f < 2; f++)
-      unfold(table + f * depth, grid->shape.padded[HDW_Z], scratch->kernel_line + 4 * f * grid->shape.padded[HDW_Z]);
-    convolve_column(grid, scratch, xi_x, y);
-    if (y > 0 && 2 * y < width) convolve_column(grid, scratch, xi_x, width - y);
+      unfold(table + f * depth, grid->shape.padded[HDW_Z],
+             work->scratch->kernel_line + 4 * f * grid->shape.padded[HDW_Z]);
+    convolve_column(grid, work, xi_x, y);
+    if (y > 0 && 2 * y < width) convolve_column(grid, work, xi_x, width - y);
   }
 }

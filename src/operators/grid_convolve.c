@@ -9,9 +9,12 @@ static bool plane_exists(const hdw_grid *grid, int64_t frequency, int is_negativ
   return !is_negative || (frequency > 0 && 2 * frequency < grid->shape.padded[HDW_X]);
 }
 
+/* The lines of x are a cache line apart too, since the transpose reads across them. */
+static int line_stride(const hdw_grid *grid, int axis) { return grid->shape.padded[axis] + (axis == HDW_X ? 4 : 0); }
+
 static hdwgf_status allocate_scratch(hdw_grid *grid, int64_t **counts) {
   const int *padded = grid->shape.padded, ranks = hdw_ranks(grid->comm);
-  const size_t longest = HDW_ROWS_AT_ONCE * (size_t)padded[HDW_X] + padded[HDW_Y] + padded[HDW_Z];
+  const size_t longest = HDW_ROWS_AT_ONCE * (size_t)line_stride(grid, HDW_X) + padded[HDW_Y] + padded[HDW_Z];
   HDW_NEW(&grid->pool, grid->scratch, omp_get_max_threads());
   for (hdw_grid_scratch *scratch = grid->scratch; scratch < grid->scratch + omp_get_max_threads(); scratch++) {
     for (int i = 0; i < 2; i++) HDW_NEW(&grid->pool, scratch->lines[i], 3 * longest);
@@ -37,9 +40,11 @@ hdwgf_status hdw_grid_prepare_transforms(hdw_grid *grid) {
   const unsigned effort = own_points > 4e6 * omp_get_max_threads() ? FFTW_MEASURE : FFTW_ESTIMATE;
   double complex *in = grid->scratch->lines[0], *out = grid->scratch->lines[1];
   for (int axis = 0; axis < (hdw_has_plane_levels(grid->kind) ? 2 : 3); axis++) {
-    const int n = grid->shape.padded[axis];
-    grid->plans[axis].forward = fftw_plan_many_dft(1, &n, 3, in, NULL, 1, n, out, NULL, 1, n, FFTW_FORWARD, effort);
-    grid->plans[axis].backward = fftw_plan_many_dft(1, &n, 3, in, NULL, 1, n, out, NULL, 1, n, FFTW_BACKWARD, effort);
+    const int n = grid->shape.padded[axis], stride = line_stride(grid, axis);
+    grid->plans[axis].forward =
+        fftw_plan_many_dft(1, &n, 3, in, NULL, 1, stride, out, NULL, 1, stride, FFTW_FORWARD, effort);
+    grid->plans[axis].backward =
+        fftw_plan_many_dft(1, &n, 3, in, NULL, 1, stride, out, NULL, 1, stride, FFTW_BACKWARD, effort);
   }
   return hdw_exchange_create(&grid->pool, grid->comm, counts, 3 * sizeof(double complex), &grid->transpose);
 }
@@ -47,7 +52,7 @@ hdwgf_status hdw_grid_prepare_transforms(hdw_grid *grid) {
 /* Copies `count` rows' spectra [row][3][k_x] to the transpose's buffers, or back. */
 static void transpose_rows(const hdw_grid *grid, hdw_direction direction, int64_t first, int count,
                            double complex *spectra) {
-  const int length = grid->shape.padded[HDW_X];
+  const int length = grid->shape.padded[HDW_X], stride = line_stride(grid, HDW_X);
   for (int r = 0; r < grid->transpose.ranks; r++) {
     const hdw_range planes = hdw_share(hdw_half_spectrum(grid, HDW_X), r, grid->transpose.ranks);
     for (int64_t p = 0; p < 2 * planes.count; p++) {
@@ -56,15 +61,15 @@ static void transpose_rows(const hdw_grid *grid, hdw_direction direction, int64_
       double complex *packed = (double complex *)grid->transpose.sent[r] + 3 * (p * grid->rows.count + first);
       double complex *column = spectra + (p % 2 ? length - frequency : frequency);
       if (direction == HDW_FORWARDS)
-        for (int i = 0; i < 3 * count; i++) packed[i] = column[(size_t)i * length];
+        for (int i = 0; i < 3 * count; i++) packed[i] = column[(size_t)i * stride];
       else
-        for (int i = 0; i < 3 * count; i++) column[(size_t)i * length] = packed[i];
+        for (int i = 0; i < 3 * count; i++) column[(size_t)i * stride] = packed[i];
     }
   }
 }
 
 static void transform_rows(const hdw_grid *grid, hdw_direction direction, int64_t first, int count) {
-  const size_t length = (size_t)grid->shape.padded[HDW_X];
+  const size_t length = (size_t)line_stride(grid, HDW_X);
   double complex *line = grid->scratch[omp_get_thread_num()].lines[0],
                  *spectra = grid->scratch[omp_get_thread_num()].lines[1];
   if (direction == HDW_BACKWARDS) transpose_rows(grid, direction, first, count, spectra);
@@ -103,31 +108,63 @@ static void transform_all_rows(const hdw_grid *grid, hdw_direction direction) {
   }
 }
 
-/* Transforms each level of a plane along y, between the transpose's buffers and the thread's plane. */
-static void transform_levels(const hdw_grid *grid, hdw_direction direction, int64_t plane,
-                             const hdw_grid_scratch *scratch) {
-  const int length = grid->shape.padded[HDW_Y];
-  double complex *line = scratch->lines[0], *packed = NULL;
-  int64_t left = 0; /* rows of the current rank */
-  for (int z = 0, r = -1; z < levels_in_use(grid, direction); z++) {
-    double complex *spectrum = scratch->plane + z * hdw_plane_stride(grid);
-    if (grid->level_end[z] == 0) continue;
-    if (direction == HDW_FORWARDS)
-      memset(line, 0, 3 * (size_t)length * sizeof *line);
-    else
-      fftw_execute_dft(grid->plans[HDW_Y].backward, spectrum, line);
-    for (int y = grid->level_begin[z]; y < grid->level_end[z]; y++, left--, packed += 3) {
-      while (left == 0) {
-        left = hdw_share(grid->row_count, ++r, grid->transpose.ranks).count;
-        if (left > 0) packed = (double complex *)grid->transpose.arrived[r] + 3 * plane * left;
-      }
+/* Transforms a level of a plane along y, between the transpose's buffers and the plane's values. */
+static void transform_level(const hdw_grid *grid, hdw_direction direction, const hdw_plane_work *work, int z) {
+  const int length = grid->shape.padded[HDW_Y], ranks = grid->transpose.ranks;
+  double complex *line = work->scratch->lines[0], *spectrum = work->values + z * hdw_plane_stride(grid);
+  if (direction == HDW_FORWARDS)
+    memset(line, 0, 3 * (size_t)length * sizeof *line);
+  else
+    fftw_execute_dft(grid->plans[HDW_Y].backward, spectrum, line);
+  int y = grid->level_begin[z];
+  for (int64_t row = grid->level_row[z]; row < grid->level_row[z + 1];) {
+    const int owner = hdw_row_owner(grid, row, ranks);
+    const hdw_range theirs = hdw_share(grid->row_count, owner, ranks);
+    double complex *packed =
+        (double complex *)grid->transpose.arrived[owner] + 3 * (work->index * theirs.count + row - theirs.first);
+    for (; row < grid->level_row[z + 1] && row < theirs.first + theirs.count; row++, y++, packed += 3)
       for (int i = 0; i < 3; i++)
         if (direction == HDW_FORWARDS)
           line[i * length + y] = packed[i];
         else
           packed[i] = line[i * length + y];
+  }
+  if (direction == HDW_FORWARDS) fftw_execute_dft(grid->plans[HDW_Y].forward, line, spectrum);
+}
+
+static void wait_for_team(const hdw_plane_work *work) {
+  if (work->parts == 1) return;
+#pragma omp barrier
+}
+
+static void transform_levels(const hdw_grid *grid, hdw_direction direction, const hdw_plane_work *work) {
+  for (int z = work->part; z < levels_in_use(grid, direction); z += work->parts)
+    if (grid->level_end[z] > 0) transform_level(grid, direction, work, z);
+  wait_for_team(work);
+}
+
+static void convolve_plane(const hdw_grid *grid, const hdw_plane_work *work) {
+  if (!plane_exists(grid, grid->planes.first + work->index / 2, work->index % 2 != 0)) return;
+  transform_levels(grid, HDW_FORWARDS, work);
+  (hdw_has_plane_levels(grid->kind) ? hdw_grid_couple_levels : hdw_grid_convolve_columns)(grid, work);
+  wait_for_team(work);
+  transform_levels(grid, HDW_BACKWARDS, work);
+}
+
+/* With many ranks the planes run out before the threads do, and all threads then share each plane. */
+static void convolve_planes(const hdw_grid *grid) {
+#pragma omp parallel
+  {
+    const int thread = omp_get_thread_num(), threads = omp_get_num_threads();
+    const hdw_grid_scratch *scratch = &grid->scratch[thread];
+    if (grid->planes.count < 3 * threads) {
+      for (int64_t plane = 0; plane < 2 * grid->planes.count; plane++)
+        convolve_plane(grid, &(hdw_plane_work){plane, grid->scratch->plane, scratch, thread, threads});
+    } else {
+#pragma omp for schedule(dynamic, 2)
+      for (int64_t plane = 0; plane < 2 * grid->planes.count; plane++)
+        convolve_plane(grid, &(hdw_plane_work){plane, scratch->plane, scratch, 0, 1});
     }
-    if (direction == HDW_FORWARDS) fftw_execute_dft(grid->plans[HDW_Y].forward, line, spectrum);
   }
 }
 
@@ -135,14 +172,7 @@ void hdw_grid_convolve(hdw_grid *grid) {
   hdw_exchange_run(&grid->gather, HDW_FORWARDS);
   transform_all_rows(grid, HDW_FORWARDS);
   hdw_exchange_run(&grid->transpose, HDW_FORWARDS);
-#pragma omp parallel for schedule(dynamic, 2)
-  for (int64_t plane = 0; plane < 2 * grid->planes.count; plane++) {
-    const hdw_grid_scratch *scratch = &grid->scratch[omp_get_thread_num()];
-    if (!plane_exists(grid, grid->planes.first + plane / 2, plane % 2 != 0)) continue;
-    transform_levels(grid, HDW_FORWARDS, plane, scratch);
-    (hdw_has_plane_levels(grid->kind) ? hdw_grid_couple_levels : hdw_grid_convolve_columns)(grid, scratch, plane);
-    transform_levels(grid, HDW_BACKWARDS, plane, scratch);
-  }
+  convolve_planes(grid);
   hdw_exchange_run(&grid->transpose, HDW_BACKWARDS);
   transform_all_rows(grid, HDW_BACKWARDS);
   hdw_exchange_run(&grid->gather, HDW_BACKWARDS);

@@ -51,11 +51,12 @@ HDW_INLINE void turn(factor *f, double sign) { /* f = sign i f */
 
 /* Adds one level's field to the plane's two lines, and replaces the level by the plane's field if `down` is not NULL.
  */
-HDW_INLINE void couple_level(const hdw_grid *grid, const double complex *tables, double xi_x, const double *xi_y,
+HDW_INLINE void couple_level(const hdw_grid *grid, const double complex *tables, double xi_x, hdw_range columns,
                              const double complex *down, double complex *level, double complex *value,
                              double complex *slope) {
   const int width = grid->shape.padded[HDW_Y], half = hdw_half_spectrum(grid, HDW_Y);
-  for (int y = 0; y < width; y += 4) {
+  const double *xi_y = grid->frequencies;
+  for (int y = (int)columns.first; y < columns.first + columns.count; y += 4) {
     factor f[HDW_CROSS_TABLES];
     HDW_UNROLLED for (int t = 0; t < HDW_CROSS_TABLES; t++) load_factor(tables + t * half, y, width, &f[t]);
     factor h[3] = {f[HDW_H], f[HDW_H + 1], f[HDW_H + 2]}, h_slope[3] = {f[HDW_H + 1], f[HDW_H + 2], f[HDW_H + 3]};
@@ -75,20 +76,22 @@ HDW_INLINE void couple_level(const hdw_grid *grid, const double complex *tables,
   }
 }
 
-HDW_WIDE void hdw_grid_couple_levels(const hdw_grid *grid, const hdw_grid_scratch *scratch, int64_t plane) {
+HDW_WIDE void hdw_grid_couple_levels(const hdw_grid *grid, const hdw_plane_work *work) {
   const int width = grid->shape.padded[HDW_Y], levels = grid->shape.body_levels;
   const size_t stride = hdw_plane_stride(grid),
                level_tables = (size_t)HDW_CROSS_TABLES * hdw_half_spectrum(grid, HDW_Y);
-  const double complex *tables = grid->kernel + plane / 2 * hdw_table_levels(grid) * level_tables;
-  double complex *density = scratch->lines[1], *value = scratch->plane + levels * stride, *slope = value + stride;
-  const double xi_x = hdw_plane_frequency(grid, plane);
-  for (int j = 0; j < 3 * width; j++) {
-    density[j] = value[j];
-    value[j] = slope[j] = 0;
-  }
-  if (grid->kind == HDW_PLANE_GRID) couple_level(grid, tables, xi_x, grid->frequencies, NULL, density, value, slope);
+  const double complex *tables = grid->kernel + work->index / 2 * hdw_table_levels(grid) * level_tables;
+  double complex *density = work->scratch->lines[1], *value = work->values + levels * stride, *slope = value + stride;
+  const double xi_x = hdw_plane_frequency(grid, work->index);
+  const hdw_range vectors = hdw_share(width / 4, work->part, work->parts),
+                  columns = {4 * vectors.first, 4 * vectors.count};
+  for (int i = 0; i < 3; i++)
+    for (int64_t j = i * width + columns.first; j < i * width + columns.first + columns.count; j++) {
+      density[j] = value[j];
+      value[j] = slope[j] = 0;
+    }
+  if (grid->kind == HDW_PLANE_GRID) couple_level(grid, tables, xi_x, columns, NULL, density, value, slope);
   for (int z = 0; z < levels; z++)
     if (grid->level_end[z] > 0)
-      couple_level(grid, tables + z * level_tables, xi_x, grid->frequencies, density, scratch->plane + z * stride,
-                   value, slope);
+      couple_level(grid, tables + z * level_tables, xi_x, columns, density, work->values + z * stride, value, slope);
 }

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
   double complex *lines[2];    /* [HDW_ROWS_AT_ONCE or 1][3][length], in space and in frequency */
   double complex *padded_line; /* stays zero past the points that are filled */
-  double complex *plane;       /* [z][3][k_y] */
+  double complex *plane;
   double *kernel_line;
 } hdw_grid_scratch;
 
@@ -74,6 +74,10 @@ static inline hdw_piece *hdw_grid_piece(const hdw_grid *grid, int y, int z) {
   return &grid->pieces[(size_t)(z - grid->low[HDW_Z]) * grid->extent[HDW_Y] + (y - grid->low[HDW_Y])];
 }
 
+static inline int hdw_row_owner(const hdw_grid *grid, int64_t row, int ranks) {
+  return (int)(((row + 1) * ranks - 1) / grid->row_count);
+}
+
 /* How many of the frequencies |k| = 0 .. padded / 2 there are. */
 static inline int hdw_half_spectrum(const hdw_grid *grid, int axis) { return grid->shape.padded[axis] / 2 + 1; }
 
@@ -99,9 +103,17 @@ static inline double hdw_plane_frequency(const hdw_grid *grid, int64_t plane) {
   return (plane % 2 ? -1 : 1) * hdw_grid_frequency(grid, HDW_X, grid->planes.first + plane / 2);
 }
 
-/* The convolution in z of the thread's plane, with plane levels and without. */
-void hdw_grid_couple_levels(const hdw_grid *grid, const hdw_grid_scratch *scratch, int64_t plane);
-void hdw_grid_convolve_columns(const hdw_grid *grid, const hdw_grid_scratch *scratch, int64_t plane);
+/* One plane in the works. Its threads each take part `part` of `parts`; usually a thread has the plane to itself. */
+typedef struct {
+  int64_t index;
+  double complex *values; /* [z][3][k_y] */
+  const hdw_grid_scratch *scratch;
+  int part, parts;
+} hdw_plane_work;
+
+/* The convolution in z, with plane levels and without. */
+void hdw_grid_couple_levels(const hdw_grid *grid, const hdw_plane_work *work);
+void hdw_grid_convolve_columns(const hdw_grid *grid, const hdw_plane_work *work);
 
 /* Collective. */
 hdwgf_status hdw_grid_tabulate_kernel(hdw_grid *grid, const hdw_radial *radial);

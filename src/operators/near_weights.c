@@ -110,16 +110,29 @@ static void project_across_rim(const block_work *w, double complex *rows) {
   }
 }
 
+static size_t block_bytes(const hdw_near *near, const hdw_near_block *block) {
+  const size_t d = (size_t)near->layout->surface->dimension;
+  return block->row_count * d * d * source_size(near, block) *
+         (near->is_single ? sizeof(float complex) : sizeof(double complex));
+}
+
+/* One allocation, so that each block's pages are first touched by the thread that makes it. */
 static hdwgf_status allocate_blocks(hdw_pool *pool, hdw_near *near) {
-  const int d = near->layout->surface->dimension;
+  size_t bytes = 0, row_count = 0;
+  for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++) {
+    bytes += block_bytes(near, block);
+    row_count += (size_t)block->row_count;
+  }
+  char *weights;
+  uint16_t *rows;
+  HDW_NEW(pool, weights, bytes);
+  HDW_NEW(pool, rows, row_count);
   for (hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++) {
-    if (block->row_count == 0) continue;
-    HDW_NEW(pool, block->rows, block->row_count);
-    for (int node = 0, row = 0; row < block->row_count; node++)
-      if (hdw_near_stores(block, node)) block->rows[row++] = (uint16_t)node;
-    block->weights = hdw_allocate(pool, (size_t)block->row_count * d * d * source_size(near, block),
-                                  near->is_single ? sizeof(float complex) : sizeof(double complex));
-    if (!block->weights) return HDWGF_FAILED;
+    block->rows = rows;
+    block->weights = weights;
+    weights += block_bytes(near, block);
+    for (int node = 0; rows < block->rows + block->row_count; node++)
+      if (hdw_near_stores(block, node)) *rows++ = (uint16_t)node;
   }
   HDW_NEW(pool, near->scratch, omp_get_max_threads());
   for (int thread = 0; thread < omp_get_max_threads(); thread++)

@@ -4,10 +4,8 @@
 #include "solver/estimate.h"
 #include "solver/evaluate.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
-
-enum { MAX_PROBES = 12 };
+/* The factors are the least that keep the estimate safe on random scenes. */
+enum { MAX_PROBES = 12, IDENTITY_SAFETY = 8, TAIL_SAFETY = 4 };
 
 /* Adds the node's part of the integral of E t - (T E) u, with E the field of a unit force at the probe. */
 static void add_somigliana(const hdw_pass *pass, const double probe[3], const hdw_node *node, double weight,
@@ -79,8 +77,8 @@ static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witn
   HDW_NEW(&id->pool, id->values, pass->sources * HDW_MAX_PATCH_NODES);
   HDW_NEW(&id->pool, id->sums, MAX_PROBES * pass->sources);
   for (; id->count < MAX_PROBES && id->count < witnesses->count; id->count++)
-    hdw_mirror_witness(pass, witnesses->points[id->count],
-                       knob("S_DEPTH", 0.5) * pass->plan.resolution.lattice.cell_side, id->probes[id->count]);
+    hdw_mirror_witness(pass, witnesses->points[id->count], 0.5 * pass->plan.resolution.lattice.cell_side,
+                       id->probes[id->count]);
   for (int own = 0; own < pass->layout.count; own++)
     if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER)
       add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
@@ -102,7 +100,7 @@ static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *wi
       if (pass->problem->method.uncorrected) hdw_add_waves(pass, s, id->probes[p], &jet);
       double defect = 0;
       for (int i = 0; i < 3; i++)
-        defect = hypot(defect, knob("S_SAFE", 8) * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
+        defect = hypot(defect, IDENTITY_SAFETY * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
       errors[s] = (hdw_sizes){fmax(errors[s].motion, defect), fmax(errors[s].potentials, defect)};
     }
   return HDWGF_OK;
@@ -138,7 +136,7 @@ static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, in
   }
   if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass))
     distance = fmax(distance, hdw_rim_zone(pass));
-  const double fading = knob("T_SAFE", 4) * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
+  const double fading = TAIL_SAFETY * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
   for (int s = 0; s < pass->sources; s++) {
     double complex density[3 * HDW_MAX_PATCH_NODES];
     hdw_pass_density(pass, s, own, true, density);

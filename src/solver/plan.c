@@ -1,8 +1,7 @@
 #include "solver/plan.h"
 
-#include <stdlib.h>
-
-static double knob(const char *name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
+/* In units of 1 / k_s. They keep the near field of a small, low body off the window's rise. */
+enum { MARGIN = 1, LEAST_HEIGHT = 4 };
 
 static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->low[axis], box->high[axis])); }
 
@@ -11,7 +10,7 @@ static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->l
  * the density responds to the window, which asks for a little more. An erfc step needs twice the phase, and the paper's
  * bump about its square. */
 static double phase_for(const hdw_scene *scene, double exponent) {
-  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? knob("W_FREE", 2.7) : 1.7 + 0.1 * exponent);
+  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? 2.7 : 1.7 + 0.1 * exponent);
   const hdw_window_shape shape = scene->problem->window.shape;
   return shape == HDW_KAISER ? kaiser : shape == HDW_ERFC ? kaiser + 1.5 * exponent : exponent * (2 + 0.8 * exponent);
 }
@@ -23,7 +22,7 @@ static double steepness_for(hdw_window_shape shape, double exponent) {
 /* The wave that reaches the window is some times weaker than the field. */
 static double exponent_for(const hdw_scene *scene) {
   const double weakening = scene->medium.dimension - (scene->problem->ground == HDW_FREE ? 2 : 1.3);
-  return fmax(3, knob("W_B", 0) - log(scene->tolerance) - weakening);
+  return fmax(3, -log(scene->tolerance) - weakening);
 }
 
 /* Solves increasing(x) = value by bisection. */
@@ -48,14 +47,13 @@ static double needed_rise(const hdw_scene *scene, const hdw_window *window, int 
 static hdw_window automatic_window(const hdw_scene *scene) {
   const int up = hdw_vertical(scene);
   const bool scatters = scene->scatterers.low[0] <= scene->scatterers.high[0] || scene->problem->method.uncorrected;
-  const double top = fmax(knob("W_H", 4), scene->scatterers.high[up]);
+  const double top = fmax(LEAST_HEIGHT, scene->scatterers.high[up]);
   hdw_window window = {.shape = scene->problem->window.shape,
                        .axes = up,
                        .loss_angle = scene->problem->ground == HDW_FREE ? -0.8 : 0,
                        .heights = {top, scatters ? fmax(top, scene->receivers.high[up]) : 0}};
   for (int axis = 0; axis < up; axis++) {
-    window.flat[axis] =
-        fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0) + knob("W_M", 1);
+    window.flat[axis] = fmax(extent(&scene->scatterers, axis), scatters ? extent(&scene->receivers, axis) : 0) + MARGIN;
     window.inset[axis] = window.flat[axis] - extent(&scene->scatterers, axis);
     window.edge[axis] = window.flat[axis] + needed_rise(scene, &window, axis);
   }
@@ -65,6 +63,7 @@ static hdw_window automatic_window(const hdw_scene *scene) {
   return window;
 }
 
+/* A width that is too small for the receivers still leaves half of itself to the rise. */
 static hdwgf_status set_by_hand(const hdw_scene *scene, hdw_window *window) {
   const hdw_window_settings *settings = &scene->problem->window;
   const double share = settings->flat > 0 ? settings->flat : window->shape == HDW_BUMP ? 0.7 : 0;
@@ -98,15 +97,16 @@ static void set_steepness(const hdw_scene *scene, hdw_plan *plan) {
   if (window->shape == HDW_BUMP) window->heights[0] = window->heights[1] = 0; /* as in the paper */
 }
 
+/* Fitted to measured errors. Far from a patch its errors mostly cancel, less so with the Cauchy kernel of a free
+ * surface. */
 static hdw_resolution resolution_for(const hdw_scene *scene) {
   const hdw_problem *problem = scene->problem;
   const double tolerance = scene->tolerance, digits = -log10(tolerance);
   const bool is_3d = problem->dimension == 3;
   hdw_resolution resolution = {
       .family = problem->mesh.nodes,
-      .far_accuracy =
-          knob("R_FAR", 1) * fmin(pow(tolerance, 0.7), (hdw_has_free_boundary(problem) ? 4 : 20) * tolerance),
-      .near_accuracy = knob("R_NEAR", 0.2) * tolerance,
+      .far_accuracy = fmin(pow(tolerance, 0.7), (hdw_has_free_boundary(problem) ? 4 : 20) * tolerance),
+      .near_accuracy = 0.2 * tolerance,
       .rule_accuracy = 0.3 * tolerance,
       .fit_accuracy = hdw_clamp(1e-5 * tolerance, 1e-16, 1e-9),
       .wavenumber = hdw_has_free_boundary(problem) ? hdw_rayleigh_wavenumber(scene->medium.kappa) : 1,
@@ -120,7 +120,7 @@ static hdw_resolution resolution_for(const hdw_scene *scene) {
 
 /* The longest side that the usual order resolves far from the receivers, and that the highest resolves beside them. */
 static double longest_side(const hdw_scene *scene, const hdw_resolution *resolution) {
-  const int usual = resolution->fixed_order ? resolution->fixed_order : (int)knob("R_ORDER", resolution->max_order - 4);
+  const int usual = resolution->fixed_order ? resolution->fixed_order : resolution->max_order - 4;
   if (scene->problem->mesh.patch_size > 0) return scene->wavenumber * scene->problem->mesh.patch_size;
   double half = HDW_MAX_ORDER;
   while (half > 0.5 && (hdw_order_for_waves(resolution, half, resolution->far_accuracy) >
@@ -177,9 +177,9 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan
   *plan = (hdw_plan){.window = automatic_window(scene), .resolution = resolution_for(scene)};
   plan->conditioning = conditioning_of(scene, &plan->window);
   const double allowance = scene->tolerance * fmin(0.1, 0.3 / plan->conditioning);
-  plan->quadrature_accuracy = fmax(1e-14, knob("Q_ACC", 0.3) * allowance);
-  plan->grid_accuracy = fmax(1e-12, knob("G_ACC", 1) * allowance);
-  plan->gmres_tolerance = fmax(2e-14, knob("K_ACC", 1) * allowance);
+  plan->quadrature_accuracy = fmax(1e-14, 0.3 * allowance);
+  plan->grid_accuracy = fmax(1e-12, allowance);
+  plan->gmres_tolerance = fmax(2e-14, allowance);
   if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)
     HDW_TRY(set_by_hand(scene, &plan->window));
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);

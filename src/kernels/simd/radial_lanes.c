@@ -53,7 +53,12 @@ INLINE green_lanes green_2d(const hdw_radial *radial, double k, distances at, la
   const lanes inverse_x = at.inverse * (1 / k),
               z = (2 * HDW_HANKEL_RADIUS * HDW_HANKEL_RADIUS) * inverse_x * inverse_x - 1;
   lanes series[4];
-  UNROLLED for (int f = 0; f < 4; f++) series[f] = polynomial(radial->hankel[f], HDW_HANKEL_TERMS, z);
+  if (any_below(at.r, HDW_ASYMPTOTIC_RADIUS / k)) {
+    UNROLLED for (int f = 0; f < 4; f++) series[f] = polynomial(radial->hankel[f], HDW_HANKEL_TERMS, z);
+  } else {
+    UNROLLED for (int f = 0; f < 4; f++) series[f] =
+        polynomial(radial->asymptotic[f], HDW_ASYMPTOTIC_TERMS, inverse_x * inverse_x);
+  }
   const complex_lanes wave = phasor(inverse_root_r * (0.25 / sqrt(k)), at.r * (k * M_1_PI) + 0.25);
   green_lanes green = {times(wave, (complex_lanes){series[0], series[1] * inverse_x}),
                        scaled(k * at.inverse, times(wave, (complex_lanes){-series[3] * inverse_x, series[2]}))};

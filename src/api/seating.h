@@ -8,10 +8,10 @@
 typedef struct {
   int ranks, ranks_per_node; /* of the fullest node */
   hdw_resources resources;
-} hdw_layout;
+} hdw_seating;
 
 /* Collective. Also binds the threads if asked to, and tells the listener the layout and what is wrong with it. */
-hdwgf_status hdw_layout_survey(MPI_Comm comm, const hdwgf_options *options, hdw_layout *layout);
+hdwgf_status hdw_seating_survey(MPI_Comm comm, const hdwgf_options *options, hdw_seating *layout);
 
 /* The layout that `ranks` ranks would have on nodes like this one. Needs no MPI. */
-hdwgf_status hdw_layout_imagine(int ranks, int ranks_per_node, const hdwgf_options *options, hdw_layout *layout);
+hdwgf_status hdw_seating_imagine(int ranks, int ranks_per_node, const hdwgf_options *options, hdw_seating *layout);

@@ -1,4 +1,4 @@
-#include "api/layout.h"
+#include "api/seating.h"
 
 #include "api/messages.h"
 #include "base/allowance.h"
@@ -154,14 +154,14 @@ static void warn_of_faults(const hdwgf_listener *listener, const int faults[FAUL
 }
 
 static hdwgf_status survey_nodes(survey *s, MPI_Comm comm, MPI_Comm node_comm, const hdwgf_options *options,
-                                 hdw_layout *layout) {
+                                 hdw_seating *layout) {
   HDW_TRY_ALL(comm, open_survey(s, hdw_rank(node_comm), hdw_ranks(node_comm)));
   HDW_TRY_ALL(comm, exchange_cpus(s, node_comm));
   double least[] = {choose_threads(options, hdw_own_cores(&s->node, s->rank), s->node.ranks),
                     rank_memory(options, s->node.ranks), -s->node.ranks};
   MPI_Allreduce(MPI_IN_PLACE, least, 3, MPI_DOUBLE, MPI_MIN, comm);
   const int threads = (int)least[0];
-  *layout = (hdw_layout){hdw_ranks(comm), (int)-least[2], {threads, isfinite(least[1]) ? least[1] : 0}};
+  *layout = (hdw_seating){hdw_ranks(comm), (int)-least[2], {threads, isfinite(least[1]) ? least[1] : 0}};
 
   int nodes = s->rank == 0, faults[FAULT_COUNT];
   find_faults(s, threads, faults);
@@ -176,7 +176,7 @@ static hdwgf_status survey_nodes(survey *s, MPI_Comm comm, MPI_Comm node_comm, c
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_layout_survey(MPI_Comm comm, const hdwgf_options *options, hdw_layout *layout) {
+hdwgf_status hdw_seating_survey(MPI_Comm comm, const hdwgf_options *options, hdw_seating *layout) {
   MPI_Comm node_comm = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node_comm);
   survey s = {0};
@@ -186,7 +186,7 @@ hdwgf_status hdw_layout_survey(MPI_Comm comm, const hdwgf_options *options, hdw_
   return status;
 }
 
-hdwgf_status hdw_layout_imagine(int ranks, int ranks_per_node, const hdwgf_options *options, hdw_layout *layout) {
+hdwgf_status hdw_seating_imagine(int ranks, int ranks_per_node, const hdwgf_options *options, hdw_seating *layout) {
   survey s = {0};
   const hdwgf_status status = open_survey(&s, 0, 1);
   const int cores = status == HDWGF_OK ? hdw_own_cores(&s.node, 0) : 1;
@@ -196,6 +196,6 @@ hdwgf_status hdw_layout_imagine(int ranks, int ranks_per_node, const hdwgf_optio
   if (ranks_per_node > ranks) ranks_per_node = ranks;
   const double memory = rank_memory(options, ranks_per_node);
   const int threads = choose_threads(options, cores / ranks_per_node, ranks_per_node);
-  *layout = (hdw_layout){ranks, ranks_per_node, {threads, isfinite(memory) ? memory : 0}};
+  *layout = (hdw_seating){ranks, ranks_per_node, {threads, isfinite(memory) ? memory : 0}};
   return status;
 }

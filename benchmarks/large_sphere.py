@@ -1,0 +1,80 @@
+#!/usr/bin/python3
+"""Solves input/large-sphere.yaml and checks the answer without the solver's own estimate.
+
+Boundary residual: the displacement on the sphere and on the ground, between the nodes, extrapolated from three points
+just off the surface. Energy balance: the net power through a sphere around the obstacle, which a rigid body cannot
+absorb, over the incident power on the obstacle's cross-section.
+"""
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+import runs
+from runs import Array
+
+CASE = runs.ROOT / "input" / "large-sphere.yaml"
+CENTER, RADIUS, TOLERANCE = np.array([0, 0, 22.0]), 16.0, 1e-3  # as in that file, whose shear wavelength is 1
+OMEGA, P_SPEED = 2 * np.pi, 2.0
+STEP, SAMPLES = 0.004, 200
+
+
+def boundary_points() -> Array:
+    """[point, step, coordinate]"""
+    rng = np.random.default_rng(1)
+    outwards = rng.normal(size=(SAMPLES, 3))
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    on_ground = rng.uniform(-RADIUS, RADIUS, (SAMPLES, 3)) * [1, 1, 0]
+    feet = np.concatenate([CENTER + RADIUS * outwards, on_ground])
+    normals = np.concatenate([outwards, np.tile([0, 0, 1.0], (SAMPLES, 1))])
+    return np.asarray(feet[:, None] + STEP * np.arange(1, 4)[:, None] * normals[:, None])
+
+
+def enclosing_sphere(radius: float) -> tuple[Array, Array]:
+    """Normals and weights of a rule that is exact for the product of two waves."""
+    count = int(2 * np.pi * radius) + 15
+    cosines, weights = np.polynomial.legendre.leggauss(count)  # type: ignore[no-untyped-call, unused-ignore]
+    cosine, angle = (grid.ravel() for grid in np.meshgrid(cosines, np.pi * np.arange(2 * count) / count, indexing="ij"))
+    sine = np.sqrt(1 - cosine ** 2)
+    normals = np.stack([sine * np.cos(angle), sine * np.sin(angle), cosine], axis=1)
+    return normals, np.repeat(weights, 2 * count) * np.pi / count * radius ** 2
+
+
+def checks(file: Any, normals: Array, weights: Array) -> dict[str, float]:
+    largest = np.nanmax(np.linalg.norm(file["receivers/slice/total/u"][0, 0], axis=-1))
+    near = file["receivers/boundary/total/u"][0, 0].reshape(-1, 3, 3)
+    residual = np.linalg.norm(np.einsum("psi,s->pi", near, [3, -3, 1]), axis=-1) / largest
+    u, stress = (file[f"receivers/shell/total/{name}"][0, 0] for name in ("u", "stress"))
+    power = OMEGA / 2 * weights @ np.einsum("pij,pj,pi->p", stress.reshape(-1, 3, 3), normals, u.conj()).imag
+    incident = OMEGA ** 2 * P_SPEED / 2 * np.pi * RADIUS ** 2
+    return {"error estimate": float(file["solver/error_estimate"][0, 0]),
+            "boundary residual on the sphere": float(residual[:SAMPLES].max()),
+            "boundary residual on the ground": float(residual[SAMPLES:].max()),
+            "energy imbalance": float(abs(power) / incident)}
+
+
+def main() -> None:
+    options = runs.make_parser(__doc__).parse_args()
+    normals, weights = enclosing_sphere(RADIUS + 2)
+    with tempfile.TemporaryDirectory(prefix="hdwgf-", dir=".") as name:
+        directory = Path(name).resolve()
+        settings: runs.Settings = {"output.stress": True}
+        for points, label in ((boundary_points().reshape(-1, 3), "boundary"), (CENTER + (RADIUS + 2) * normals, "shell")):
+            np.savetxt(directory / f"{label}.csv", points, delimiter=",")
+            settings[f"receivers.{label}"] = {"file": str(directory / f"{label}.csv")}
+        seconds = runs.solve(options, CASE, settings, directory / "result.h5")
+        with h5py.File(directory / "result.h5") as file:
+            figures = checks(file, normals, weights)
+            print(f"{file['solver/unknowns'][0]} unknowns, {file['solver/iterations'][0, 0]} steps, {seconds:.0f} s, "
+                  f"{1e-9 * file['timing/peak_memory'][()].max():.1f} GB on the largest rank")
+            print("seconds in each phase:", np.round(file["timing/seconds"][()], 1))
+    for label, value in figures.items():
+        print(f"{label}: {value:.1e}")
+    sys.exit(0 if max(figures.values()) <= TOLERANCE else 1)
+
+
+if __name__ == "__main__":
+    main()
