@@ -3,8 +3,11 @@
 
 First on the kite with the paper's window at A = 16 shear wavelengths, as in the paper's figure 2; then with the window
 left to the tolerance, on the kite and on a disc at one of its interior resonances. The error is the paper's, against
-tests/cases. Error and steps are those of the worst source; the time is from start to exit.
+tests/cases. Error and steps are those of the worst source; the time is from start to exit. There is no
+preconditioner, so the steps are the equation's own.
 """
+import os
+
 from runs import CASES, SHEAR_WAVELENGTH, Settings, Table, make_parser, measure, scientific
 
 PAPER_WINDOW = {"shape": "bump", "flat": 0.7, "half_width": 16 * SHEAR_WAVELENGTH}
@@ -17,6 +20,7 @@ STUDIES: list[tuple[str, str, Settings]] = [
 
 def main() -> None:
     options = make_parser(__doc__).parse_args()
+    os.environ["PETSC_OPTIONS"] = "-pc_type none"
     table = Table("The three formulations",
                   [f"{'Case':20}", "Formulation", "Unknowns", "Error", "Steps", "Seconds", "Converged", "Warned"])
     for title, case, settings in STUDIES:

@@ -7,7 +7,7 @@
 #include <stddef.h>
 
 /* Every count is a multiple of HDW_PADDING and every array is aligned to it, which suits the widest vector. */
-enum { HDW_PADDING = 8, HDW_BATCH = 128, HDW_JET_OUTPUTS = 12 };
+enum { HDW_PADDING = 8, HDW_BATCH = 128 };
 
 static inline int hdw_padded(int count) { return (count + HDW_PADDING - 1) / HDW_PADDING * HDW_PADDING; }
 
@@ -24,8 +24,7 @@ typedef struct {
   size_t stride;
 } hdw_rows_view;
 
-/* entries[output * d + input][real, imaginary][source]. A trace has d outputs. A jet has d + d^2: u, then the
- * gradient row by row. */
+/* entries[output * d + input][real, imaginary][source] */
 typedef double hdw_entries[2][HDW_BATCH];
 
 typedef struct {
@@ -39,7 +38,6 @@ typedef struct {
   void (*sum_jet)(hdw_medium medium, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet);
   void (*trace_entries)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                         hdw_entries *entries);
-  void (*jet_entries)(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *entries);
   /* Runs `steps` rounds of independent fused multiply-adds and returns their count in flops, to measure the peak. */
   double (*burn)(long steps);
 } hdw_kernel;

@@ -67,7 +67,6 @@ static void sum_trace(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace
   for (int i = 0; i < 3; i++) value[i] += sum[i];
 }
 
-/* The jet's entries, or with a trace the trace's. */
 static void trace_entries(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                           hdw_entries *entries) {
   const int d = medium.dimension;
@@ -76,21 +75,15 @@ static void trace_entries(hdw_medium medium, const hdw_pairs *pairs, const hdw_t
       const double complex sigma[3] = {input == 0, input == 1, input == 2};
       hdw_jet jet = {0};
       add_pair(d, pairs, j, sigma, &jet);
-      double complex outputs[HDW_JET_OUTPUTS] = {0};
-      for (int o = 0; o < d + d * d; o++) outputs[o] = o < d ? jet.u[o] : jet.gradient[o / d - 1][o % d];
-      if (trace) hdw_jet_trace(medium, &jet, trace, normal, outputs);
-      for (int o = 0; o < (trace ? d : d + d * d); o++) {
+      double complex outputs[3];
+      hdw_jet_trace(medium, &jet, trace, normal, outputs);
+      for (int o = 0; o < d; o++) {
         entries[o * d + input][0][j] = creal(outputs[o]);
         entries[o * d + input][1][j] = cimag(outputs[o]);
       }
     }
 }
 
-static void jet_entries(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *entries) {
-  trace_entries(medium, pairs, NULL, NULL, entries);
-}
-
 static bool always(void) { return true; }
 
-const hdw_kernel hdw_kernel_scalar = {"scalar", always,        separate,    fill_radial, sum_trace,
-                                      sum_jet,  trace_entries, jet_entries, NULL};
+const hdw_kernel hdw_kernel_scalar = {"scalar", always, separate, fill_radial, sum_trace, sum_jet, trace_entries, NULL};

@@ -24,7 +24,7 @@ hdwgf_status hdw_cloud_create(hdw_pool *pool, const hdw_surface *surface, int co
   cloud->stride = cloud->offsets[count] | HDW_PADDING; /* an odd number of cache lines spreads the rows over the sets */
   HDW_NEW(pool, cloud->positions, 3 * cloud->stride);
   HDW_NEW(pool, cloud->weights, cloud->stride);
-  HDW_NEW(pool, cloud->strengths, (size_t)sets * 2 * surface->dimension * cloud->stride);
+  HDW_NEW(pool, cloud->strengths, (size_t)sets * 2 * surface->dimension * cloud->stride + HDW_PADDING);
 #pragma omp parallel for schedule(static)
   for (int slot = 0; slot < count; slot++) place_patch(cloud, slot);
   return HDWGF_OK;

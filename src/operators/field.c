@@ -1,6 +1,5 @@
 #include "operators/field.h"
 
-#include <cblas.h>
 #include <omp.h>
 
 hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double quadrature_accuracy,
@@ -35,26 +34,9 @@ static void add_points(const target *t, hdw_kernel_part part, size_t first, size
 
 static void add_integrals(const target *t, int slot, const hdw_foot *foot) {
   const hdw_cloud *cloud = t->field->cloud;
-  const int d = cloud->surface->dimension, size = hdw_patch_size(hdw_cloud_patch(cloud, slot));
-  const double complex *integrals = hdw_integrate(t->field->integrators[omp_get_thread_num()], &t->field->physics,
-                                                  hdw_cloud_patch(cloud, slot), foot, (hdw_observable){0});
-  const double *weights = cloud->weights + cloud->offsets[slot];
-  for (int set = 0; set < cloud->sets; set++) {
-    const hdw_rows_view strengths = hdw_cloud_strengths(cloud, set, cloud->offsets[slot]);
-    double complex density[3 * HDW_MAX_PATCH_NODES], outputs[HDW_JET_OUTPUTS] = {0};
-    for (int i = 0; i < d; i++)
-      for (int j = 0; j < size; j++)
-        density[i * size + j] =
-            CMPLX(strengths.data[2 * i * strengths.stride + j], strengths.data[(2 * i + 1) * strengths.stride + j]) /
-            weights[j];
-    const double complex one = 1;
-    cblas_zgemv(CblasRowMajor, CblasNoTrans, d + d * d, d * size, &one, integrals, d * size, density, 1, &one, outputs,
-                1);
-    for (int i = 0; i < d; i++) {
-      t->jets[set].u[i] += outputs[i];
-      for (int j = 0; j < d; j++) t->jets[set].gradient[i][j] += outputs[d + i * d + j];
-    }
-  }
+  hdw_integrate_jets(t->field->integrators[omp_get_thread_num()], &t->field->physics, hdw_cloud_patch(cloud, slot),
+                     foot, cloud->weights + cloud->offsets[slot], hdw_cloud_strengths(cloud, 0, cloud->offsets[slot]),
+                     cloud->sets, t->jets);
 }
 
 static double visit_patch(void *context, int64_t item, double distance) {

@@ -42,8 +42,8 @@ static const double complex *integrate_at(const block_work *w, const double para
     foot.frame = hdw_patch_frame(w->source, parameter);
   else
     foot = hdw_patch_foot(w->source, position);
-  return hdw_integrate(w->integrator, w->near->physics, w->source, &foot,
-                       (hdw_observable){&w->near->traces[w->block->target], normal});
+  return hdw_integrate_trace(w->integrator, w->near->physics, w->source, &foot, &w->near->traces[w->block->target],
+                             normal);
 }
 
 static const hdw_node *target_node(const block_work *w, int node) {

@@ -166,8 +166,8 @@ static void add_passing_line(span *line, const hdw_foot *foot, int axis, double 
   add_line(rule, axis, across, line, 1, weight);
 }
 
-void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule) {
-  const int axis = patch->dimension == 3 && fabs(foot->parameter[0]) >= fabs(foot->parameter[1]);
+void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, int axis,
+                   hdw_rule *rule) {
   span line, lines;
   start_span(&line, maker, patch, axis);
   rule->line_count = rule->point_count = 0;

@@ -32,8 +32,9 @@ hdwgf_status hdw_rule_maker_create(hdw_pool *pool, double accuracy, hdw_rule_mak
  * kernel of Cauchy type. */
 void hdw_singular_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule);
 
-/* For a target off the patch: lines that gather at the foot, with points that gather where each passes the target. */
-void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, hdw_rule *rule);
+/* For a target off the patch: lines along `axis` that gather at the foot, with points that gather where each passes the
+ * target. */
+void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, int axis, hdw_rule *rule);
 
 /* The patch's own nodes are accurate enough for targets whose Bernstein radius is at least this. */
 double hdw_near_radius(const hdw_rule_maker *maker, hdw_node_family family, const hdw_patch *patch);

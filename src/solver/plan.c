@@ -157,7 +157,7 @@ static hdwgf_status refuse_huge_scene(const hdw_scene *scene, const hdw_plan *pl
   if ((plane + bodies) / pow(plan->resolution.longest_side, axes) < 2e7 && (memory <= 0 || bytes < 3 * memory))
     return HDWGF_OK;
   return HDW_FAIL(
-      HDWGF_BAD_INPUT,
+      HDWGF_FAILED,
       "the case does not fit in memory: its window is %.3g shear wavelengths wide, for at least %.2g unknowns and "
       "%.3g GB over all ranks. Use more nodes, or check the units of the frequency, the material and the positions",
       fmax(plan->window.edge[0], plan->window.edge[1]) / M_PI, unknowns, 1e-9 * bytes);

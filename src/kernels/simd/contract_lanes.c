@@ -104,9 +104,11 @@ static void trace_entries(hdw_medium medium, const hdw_pairs *pairs, const hdw_t
   IN_DIMENSION(medium.dimension, trace_entries_in, constants_of(medium, trace, normal), pairs, entries);
 }
 
+enum { JET_OUTPUTS = 12 }; /* u, then the gradient row by row */
+
 /* Adds minus the jet of the densities sigma. */
 INLINE void add_negated_jet(int d, const hdw_pairs *pairs, int j, const complex_lanes sigma[3],
-                            complex_lanes outputs[HDW_JET_OUTPUTS]) {
+                            complex_lanes outputs[JET_OUTPUTS]) {
   lanes R[3];
   UNROLLED for (int i = 0; i < d; i++) R[i] = load(pairs->separation[i] + j);
   complex_lanes along = scaled(R[0], sigma[0]);
@@ -126,7 +128,7 @@ INLINE void add_negated_jet(int d, const hdw_pairs *pairs, int j, const complex_
 }
 
 INLINE void sum_jet_in(int d, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
-  complex_lanes sum[HDW_JET_OUTPUTS] = {0}, sigma[3];
+  complex_lanes sum[JET_OUTPUTS] = {0}, sigma[3];
   for (int j = 0; j < pairs->count; j += LANES) {
     UNROLLED for (int i = 0; i < d; i++) sigma[i] = load_strength(strengths, i, j);
     add_negated_jet(d, pairs, j, sigma, sum);
@@ -139,21 +141,6 @@ INLINE void sum_jet_in(int d, const hdw_pairs *pairs, hdw_rows_view strengths, h
 
 static void sum_jet(hdw_medium medium, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
   IN_DIMENSION(medium.dimension, sum_jet_in, pairs, strengths, jet);
-}
-
-INLINE void jet_entries_in(int d, const hdw_pairs *pairs, hdw_entries *entries) {
-  for (int j = 0; j < pairs->count; j += LANES) {
-    UNROLLED for (int input = 0; input < d; input++) {
-      complex_lanes outputs[HDW_JET_OUTPUTS] = {0}, sigma[3] = {0};
-      sigma[input].re = splat(-1);
-      add_negated_jet(d, pairs, j, sigma, outputs);
-      UNROLLED for (int o = 0; o < d + d * d; o++) store_complex(entries[o * d + input], j, outputs[o]);
-    }
-  }
-}
-
-static void jet_entries(hdw_medium medium, const hdw_pairs *pairs, hdw_entries *entries) {
-  IN_DIMENSION(medium.dimension, jet_entries_in, pairs, entries);
 }
 
 static double burn(long steps) {
@@ -180,5 +167,5 @@ static double burn(long steps) {
 
 static bool is_supported(void) { return IS_SUPPORTED; }
 
-const hdw_kernel SET_NAME(hdw_kernel) = {
-    NAME, is_supported, separate, SET_NAME(hdw_radial_lanes), sum_trace, sum_jet, trace_entries, jet_entries, burn};
+const hdw_kernel SET_NAME(hdw_kernel) = {NAME,      is_supported, separate,      SET_NAME(hdw_radial_lanes),
+                                         sum_trace, sum_jet,      trace_entries, burn};

@@ -32,12 +32,12 @@ static batch random_batch(int dimension, double radius, uint64_t *seed) {
 }
 
 typedef struct {
-  double complex trace[3], trace_by_entries[3], jet_by_entries[HDW_JET_OUTPUTS];
+  double complex trace[3], trace_by_entries[3];
   hdw_jet jet;
 } results;
 
-static void contract(int d, int outputs, hdw_entries *entries, const batch *b, double complex *sums) {
-  for (int o = 0; o < outputs; o++)
+static void contract(int d, hdw_entries *entries, const batch *b, double complex *sums) {
+  for (int o = 0; o < d; o++)
     for (int k = 0; k < d; k++)
       for (int j = 0; j < COUNT; j++)
         sums[o] += (entries[o * d + k][0][j] + I * entries[o * d + k][1][j]) *
@@ -45,7 +45,7 @@ static void contract(int d, int outputs, hdw_entries *entries, const batch *b, d
 }
 
 static results run(const hdw_kernel *kernel, const hdw_radial *radial, hdw_kernel_part part, const batch *b) {
-  static _Alignas(64) hdw_entries entries[3 * HDW_JET_OUTPUTS];
+  static _Alignas(64) hdw_entries entries[9];
   static hdw_pairs pairs;
   const int d = radial->medium.dimension;
   const hdw_rows_view strengths = {b->strengths[0], COUNT};
@@ -55,9 +55,7 @@ static results run(const hdw_kernel *kernel, const hdw_radial *radial, hdw_kerne
   kernel->sum_trace(radial->medium, &pairs, &b->trace, b->normal, strengths, r.trace);
   kernel->sum_jet(radial->medium, &pairs, strengths, &r.jet);
   kernel->trace_entries(radial->medium, &pairs, &b->trace, b->normal, entries);
-  contract(d, d, entries, b, r.trace_by_entries);
-  kernel->jet_entries(radial->medium, &pairs, entries);
-  contract(d, d + d * d, entries, b, r.jet_by_entries);
+  contract(d, entries, b, r.trace_by_entries);
   return r;
 }
 
@@ -69,7 +67,6 @@ static void compare_kernels(const hdw_radial *radial, hdw_kernel_part part, cons
     assert_below(relative_error(3, r.trace, truth.trace), tolerance);
     assert_below(relative_error(3, r.trace_by_entries, truth.trace), tolerance);
     assert_below(jet_error(&r.jet, &truth.jet), tolerance);
-    assert_below(relative_error(HDW_JET_OUTPUTS, r.jet_by_entries, truth.jet_by_entries), tolerance);
   }
 }
 

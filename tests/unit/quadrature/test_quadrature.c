@@ -71,8 +71,7 @@ static double complex computed_trace(shell *s, target_kind kind, int node, const
     hdw_patch_nodes(patch, nodes);
     const hdw_foot foot =
         kind == ON_A_NODE && patch == s->patches ? hdw_foot_at_node(patch, node) : hdw_patch_foot(patch, x);
-    const double complex *integrals =
-        hdw_integrate(s->integrators[0], &s->physics, patch, &foot, (hdw_observable){trace, normal});
+    const double complex *integrals = hdw_integrate_trace(s->integrators[0], &s->physics, patch, &foot, trace, normal);
     for (int j = 0; j < size; j++) {
       double complex value[3] = {0}, density[3];
       double separation[3];

@@ -1,0 +1,54 @@
+/* The field of known densities at a target near their patch: they are interpolated to the rule's points, which then
+ * radiate like any others. */
+#include "quadrature/sweep.h"
+
+#include "kernels/wide.h"
+
+/* One real part of the density, times the rule's weights, at a line's points. The lines run along the fastest
+ * parameter. */
+HDW_INLINE void interpolate_part(const hdw_sweep *s, const double *strengths, const double *inverse_weights, int row,
+                                 int slot, int count, double *values) {
+  const hdw_integrator *w = s->work;
+  const int order = hdw_patch_order(s->patch), across = s->patch->dimension == 3 ? order : 1;
+  double on_line[HDW_MAX_ORDER];
+  for (int n = 0; n < order; n += 8) {
+    hdw_wide sum = {0};
+    for (int a = 0; a < across; a++)
+      sum += w->across_basis[row][a] * HDW_WIDE_AT(inverse_weights + a * order + n) *
+             HDW_WIDE_AT(strengths + a * order + n);
+    HDW_WIDE_AT(on_line + n) = sum;
+  }
+  for (int j = slot; j < slot + count; j += 8) {
+    hdw_wide sum = {0};
+    for (int n = 0; n < order; n++) sum += on_line[n] * HDW_WIDE_AT(&w->basis[n][j]);
+    HDW_WIDE_AT(values + j) = sum;
+  }
+}
+
+HDW_WIDE static void interpolate(const hdw_sweep *s, const hdw_line *lines, int count, hdw_rows_view strengths,
+                                 const double *inverse_weights) {
+  for (int l = 0; l < count; l++)
+    for (int part = 0; part < 2 * s->patch->dimension; part++)
+      interpolate_part(s, strengths.data + part * strengths.stride, inverse_weights, l, lines[l].first - lines[0].first,
+                       lines[l].count, s->work->entries[part / 2][part % 2]);
+}
+
+void hdw_integrate_jets(hdw_integrator *integrator, const hdw_physics *physics, const hdw_patch *patch,
+                        const hdw_foot *foot, const double *weights, hdw_rows_view strengths, int sets, hdw_jet *jets) {
+  const hdw_sweep sweep = hdw_sweep_start(integrator, physics, patch, foot, patch->dimension - 2);
+  hdw_rule *rule = &integrator->rule;
+  hdw_near_rule(&physics->rules, patch, foot, sweep.axis, rule);
+  double inverse_weights[HDW_MAX_PATCH_NODES + HDW_PADDING];
+  for (int j = 0; j < hdw_patch_size(patch) + HDW_PADDING; j++)
+    inverse_weights[j] = j < hdw_patch_size(patch) ? 1 / weights[j] : 0;
+  for (int done = 0, taken = 0; done < rule->line_count; done += taken) {
+    taken = hdw_sweep_batch(&sweep, rule->lines + done, rule->line_count - done, 0);
+    for (int set = 0; set < sets; set++) {
+      const hdw_rows_view own = {strengths.data + (size_t)set * 2 * patch->dimension * strengths.stride,
+                                 strengths.stride};
+      interpolate(&sweep, rule->lines + done, taken, own, inverse_weights);
+      physics->kernel->sum_jet(physics->radial.medium, &integrator->pairs,
+                               (hdw_rows_view){(const double *)integrator->entries, HDW_BATCH}, &jets[set]);
+    }
+  }
+}

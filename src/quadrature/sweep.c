@@ -1,0 +1,138 @@
+#include "quadrature/sweep.h"
+
+#include "kernels/wide.h"
+
+#include <string.h>
+
+static void load_series(const hdw_sweep *s) {
+  hdw_integrator *w = s->work;
+  const int terms = s->patch->terms, inner = s->across_terms;
+  hdw_chebyshev(terms, s->foot->parameter[s->axis], w->foot_along, NULL);
+  hdw_chebyshev(inner, s->foot->parameter[1 - s->axis], w->foot_across, NULL);
+  memset(w->foot_line, 0, sizeof w->foot_line);
+  for (int m = 0; m < inner; m++)
+    for (int i = 0; i < 3; i++)
+      for (int n = 0; n < hdw_padded(terms); n++) {
+        const int index = i * terms * inner + (s->axis ? m * inner + n : n * inner + m);
+        w->series[m][i][n] = n < terms ? s->patch->coefficients[index] : 0;
+        w->foot_line[i][n] += w->foot_across[m] * w->series[m][i][n];
+      }
+}
+
+/* A line's series, that of its derivative across, and the offset of the target from where it passes the foot. */
+typedef struct {
+  double value[3][HDW_MAX_TERMS], slope[3][HDW_MAX_TERMS], offset[3];
+} line_series;
+
+/* D_n = T_n(t + delta) - T_n(t) obeys D_(n+1) = 2 (t + delta) D_n + 2 delta T_n(t) - D_(n-1), free of cancellation. */
+HDW_INLINE void cut_line(const hdw_sweep *s, double delta, line_series *line) {
+  const hdw_integrator *w = s->work;
+  const double twice = 2 * (s->foot->parameter[1 - s->axis] + delta);
+  hdw_wide shift[3] = {0};
+  for (int n = 0; n < s->patch->terms; n += 8) {
+    hdw_wide change[3] = {0}, slope[3] = {0};
+    double d = delta, previous_d = 0, derivative = 1, previous_derivative = 0;
+    for (int m = 1; m < s->across_terms; m++) {
+      HDW_UNROLLED for (int i = 0; i < 3; i++) {
+        change[i] += d * HDW_WIDE_AT(&w->series[m][i][n]);
+        slope[i] += derivative * HDW_WIDE_AT(&w->series[m][i][n]);
+      }
+      const double next_d = twice * d + (2 * delta * w->foot_across[m] - previous_d);
+      const double next_derivative = twice * derivative + (2 * (w->foot_across[m] + d) - previous_derivative);
+      previous_d = d;
+      previous_derivative = derivative;
+      d = next_d;
+      derivative = next_derivative;
+    }
+    HDW_UNROLLED for (int i = 0; i < 3; i++) {
+      HDW_WIDE_AT(&line->value[i][n]) = change[i] + HDW_WIDE_AT(&w->foot_line[i][n]);
+      HDW_WIDE_AT(&line->slope[i][n]) = slope[i];
+      shift[i] += change[i] * HDW_WIDE_AT(&w->foot_along[n]);
+    }
+  }
+  for (int i = 0; i < 3; i++) {
+    const hdw_wide v = shift[i];
+    line->offset[i] = s->foot->offset[i] - (((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7])));
+  }
+  if (s->patch->dimension == 2) line->slope[2][0] = 1;
+}
+
+/* Stores R for eight points at `slot` of the batch, and multiplies their weights by the Jacobian. */
+HDW_INLINE void place_points(const hdw_sweep *s, const line_series *line, const double *along, int slot,
+                             double *weights) {
+  hdw_integrator *w = s->work;
+  const hdw_wide delta = HDW_WIDE_AT(along), twice = 2 * (s->foot->parameter[s->axis] + delta), zero = {0};
+  hdw_wide R[3], tangent[3] = {0}, across[3], d = delta, previous_d = zero, slope = zero + 1, previous_slope = zero;
+  HDW_UNROLLED for (int i = 0; i < 3; i++) {
+    R[i] = zero + line->offset[i];
+    across[i] = zero + line->slope[i][0];
+  }
+  for (int n = 1; n < s->patch->terms; n++) {
+    const hdw_wide value = d + w->foot_along[n];
+    HDW_UNROLLED for (int i = 0; i < 3; i++) {
+      R[i] -= line->value[i][n] * d;
+      tangent[i] += line->value[i][n] * slope;
+      across[i] += line->slope[i][n] * value;
+    }
+    const hdw_wide next_d = twice * d + (2 * w->foot_along[n] * delta - previous_d);
+    const hdw_wide next_slope = twice * slope + (2 * value - previous_slope);
+    previous_d = d;
+    previous_slope = slope;
+    d = next_d;
+    slope = next_slope;
+  }
+  hdw_wide area = zero;
+  HDW_UNROLLED for (int i = 0; i < 3; i++) {
+    const hdw_wide normal = tangent[(i + 1) % 3] * across[(i + 2) % 3] - tangent[(i + 2) % 3] * across[(i + 1) % 3];
+    area += normal * normal;
+    HDW_WIDE_AT(&w->pairs.separation[i][slot]) = R[i];
+  }
+#pragma omp simd simdlen(8)
+  for (int j = 0; j < 8; j++) weights[j] *= sqrt(area[j]);
+}
+
+HDW_INLINE void fill_basis(const hdw_sweep *s, const double *along, const double *weights, int slot) {
+  const hdw_nodes *nodes = s->patch->nodes;
+  const hdw_wide t = s->foot->parameter[s->axis] + HDW_WIDE_AT(along), zero = {0};
+  hdw_wide values[HDW_MAX_ORDER], before = HDW_WIDE_AT(weights), after = zero + 1;
+  for (int n = 0; n < nodes->count; n++) {
+    values[n] = before * nodes->barycentric[n];
+    before *= t - nodes->points[n];
+  }
+  for (int n = nodes->count - 1; n >= 0; n--) {
+    HDW_WIDE_AT(&s->work->basis[n][slot]) = values[n] * after;
+    after *= t - nodes->points[n];
+  }
+}
+
+HDW_WIDE static void place_line(const hdw_sweep *s, const hdw_line *line, int slot) {
+  hdw_rule *rule = &s->work->rule;
+  line_series series;
+  cut_line(s, line->across, &series);
+  for (int j = 0; j < line->count; j += 8) {
+    place_points(s, &series, rule->along + line->first + j, slot + j, rule->weights + line->first + j);
+    fill_basis(s, rule->along + line->first + j, rule->weights + line->first + j, slot + j);
+  }
+}
+
+hdw_sweep hdw_sweep_start(hdw_integrator *work, const hdw_physics *physics, const hdw_patch *patch,
+                          const hdw_foot *foot, int axis) {
+  const hdw_sweep sweep = {work, physics, patch, foot, axis, patch->dimension == 3 ? patch->terms : 1};
+  load_series(&sweep);
+  return sweep;
+}
+
+int hdw_sweep_batch(const hdw_sweep *s, const hdw_line *lines, int available, int row) {
+  hdw_integrator *w = s->work;
+  int taken = 0, slot = 0;
+  for (; taken < available && slot + lines[taken].count <= HDW_BATCH; slot += hdw_padded(lines[taken++].count)) {
+    place_line(s, &lines[taken], slot);
+    w->across_basis[row + taken][0] = 1;
+    if (s->patch->dimension == 3)
+      hdw_lagrange(s->patch->nodes, s->foot->parameter[1 - s->axis] + lines[taken].across,
+                   w->across_basis[row + taken]);
+  }
+  w->pairs.count = slot;
+  s->physics->kernel->radial(&s->physics->radial, HDW_WHOLE_KERNEL, &w->pairs);
+  return taken;
+}
