@@ -95,6 +95,8 @@ hdw_flat_wave hdw_flat_plane_wave(hdw_medium medium, hdw_boundary ground, bool i
   incidence plane = incidence_of(medium, k * sine, heading);
   /* Towards grazing the cosine has digits that sqrt(1 - sine^2) has lost. */
   *(is_pressure ? &plane.beta_p : &plane.beta_s) = -k * direction[medium.dimension - 1];
+  /* At the critical angle beta_p^2 is all rounding error, and for lambda = 0 a zero would make the reflection 0 / 0. */
+  if (ground == HDW_FREE && !is_pressure && cabs(plane.beta_p) < 1e-8) plane.beta_p = 1e-8;
   hdw_flat_wave wave = {0};
   for (int i = 0; i < 3; i++) {
     wave.incident.wave_vector[i] = k * direction[i];

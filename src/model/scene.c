@@ -26,6 +26,12 @@ double hdw_hill_height(const hdw_scene *scene, const double x[3]) {
   return relief(scene->problem, scene->features, false, x);
 }
 
+double hdw_ground_floor(const hdw_scene *scene) {
+  double floor = 0;
+  for (int f = 0; f < scene->problem->feature_count; f++) floor += fmin(0, scene->features[f].height);
+  return floor;
+}
+
 double hdw_feature_radius(const hdw_feature *feature, double negligible) {
   if (feature->kind == HDW_CANYON) return feature->width;
   return feature->width * sqrt(log(fmax(1, fabs(feature->height) / negligible)));
@@ -146,7 +152,7 @@ static double clearance(const hdw_scene *scene, const double x[3]) {
   const hdw_box place = hdw_point_box(x);
   double nearest = 1;
   for (int o = 0; o < scene->problem->obstacle_count; o++)
-    nearest = fmin(nearest, fmax(0.01 * scene->obstacle_boxes[o].high[hdw_vertical(scene)],
+    nearest = fmin(nearest, fmax(1e-4 * hdw_box_diagonal(&scene->obstacle_boxes[o]),
                                  hdw_box_distance(&place, &scene->obstacle_boxes[o])));
   for (int f = 0; f < scene->problem->feature_count; f++) nearest = fmin(nearest, scene->features[f].width / 4);
   for (int s = 0; s < scene->problem->receiver_set_count; s++)
@@ -198,6 +204,23 @@ static hdwgf_status excite(hdw_scene *scene, const hdw_source *source, hdw_excit
   return HDWGF_OK;
 }
 
+/* The solver's thresholds are shares of a wavelength, and would swallow a smaller scene. */
+static hdwgf_status measure_finest(hdw_scene *scene, double omega) {
+  hdw_box all = scene->scatterers;
+  hdw_box_include(&all, scene->receivers);
+  const bool scatters = scene->scatterers.low[0] <= scene->scatterers.high[0];
+  scene->finest = scatters && hdw_box_diagonal(&all) > 0 ? fmin(1, hdw_box_diagonal(&all)) : 1;
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    scene->finest = fmin(scene->finest, hdw_box_diagonal(&scene->obstacle_boxes[o]));
+  for (int f = 0; f < scene->problem->feature_count; f++) scene->finest = fmin(scene->finest, scene->features[f].width);
+  if (scene->finest >= 2e-6 * M_PI) return HDWGF_OK;
+  return HDW_FAIL(
+      HDWGF_BAD_INPUT,
+      "at omega = %g the scene, a body or the relief is only %.2g shear wavelengths across, and the limit is "
+      "1e-6: check the units of the frequency and the material",
+      omega, scene->finest / (2 * M_PI));
+}
+
 hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, double tolerance, hdw_scene *scene) {
   const hdw_material *material = &problem->material;
   *scene = (hdw_scene){.problem = problem,
@@ -211,6 +234,7 @@ hdwgf_status hdw_scene_create(const hdw_problem *problem, double omega, double t
   place(scene);
   center_window(scene);
   place(scene);
+  HDW_TRY(measure_finest(scene, omega));
   for (int s = 0; s < problem->source_count; s++) HDW_TRY(excite(scene, &problem->sources[s], &scene->excitations[s]));
   return HDWGF_OK;
 }

@@ -4,7 +4,7 @@
 #include "model/vector.h"
 
 /* Points closer than this are one. */
-#define HDW_SAME_PLACE 1e-9
+#define HDW_SAME_PLACE 1e-11
 
 typedef struct {
   double position[3];
@@ -29,6 +29,7 @@ typedef struct {
   hdw_box *obstacle_boxes;
   hdw_feature *features;
   hdw_excitation *excitations; /* one for each source */
+  double finest;               /* the size of the smallest body or relief, or 1 if that is less */
   hdw_box scatterers;          /* of obstacles, relief and forces */
   hdw_box receivers;           /* of those that are not under the ground */
 } hdw_scene;
@@ -52,6 +53,9 @@ double hdw_ground_height(const hdw_scene *scene, const double x[3]);
 
 /* The same with the canyons left out. */
 double hdw_hill_height(const hdw_scene *scene, const double x[3]);
+
+/* No point of the ground is lower. */
+double hdw_ground_floor(const hdw_scene *scene);
 
 /* The distance from its centre past which a feature is lower than `negligible`. */
 double hdw_feature_radius(const hdw_feature *feature, double negligible);

@@ -52,7 +52,7 @@ typedef struct {
   hdw_census census;
 } survey;
 
-static bool is_single(const survey *s) { return s->plan->gmres_tolerance > 0.9e-6; }
+static bool is_single(const survey *s) { return s->plan->allows_single_precision; }
 
 /* The bytes of a pair's weights, over 16. */
 static double weight_size(const survey *s, hdw_operator_kind kind) {

@@ -26,8 +26,6 @@ hdwgf_status hdw_check_excitations(const hdw_scene *scene) {
       const char *origin = scene->problem->sources[s].parts[0].origin;
       if (wave->is_surface_wave && scene->problem->method.uncorrected)
         return HDW_FAIL(HDWGF_BAD_INPUT, "%s: a Rayleigh wave needs method.correction", origin);
-      if (!isfinite(cabs(wave->reflected[0].motion[0])))
-        return HDW_FAIL(HDWGF_BAD_INPUT, "%s: the flat ground has no unique reflection at exactly this angle", origin);
     }
   return HDWGF_OK;
 }
@@ -91,7 +89,7 @@ void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot) {
 }
 
 void hdw_leave_plane(const hdw_pass *pass, double x[3]) {
-  const double least = 0.3 * pass->plan.resolution.lattice.negligible_height;
+  const double least = 0.3 * pass->plan.resolution.lattice.negligible_height * pass->scene.finest;
   double *height = &x[pass->dimension - 1];
   if (fabs(*height) < least) *height = *height >= 0 ? least : -least;
 }

@@ -4,7 +4,7 @@
 
 hdw_trace hdw_trace_of(const hdw_pass *pass, const hdw_patch *patch);
 
-/* Refuses a wave whose flat solution does not exist or cannot be used. */
+/* Refuses a wave that the method cannot use. */
 hdwgf_status hdw_check_excitations(const hdw_scene *scene);
 
 /* These add to `jet`. At a force itself the field is NaN. */

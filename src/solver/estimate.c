@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The two sides of a boundary see errors of the same size, not the same errors. */
-#define SAFETY 2.0
+#define SAFETY 3.0
 
 typedef struct {
   hdw_pool pool;
@@ -21,7 +21,8 @@ typedef struct {
   hdw_sizes *sizes; /* [field, error][source] */
 } estimate;
 
-void hdw_raise_sizes(hdw_medium medium, const hdw_jet *jet, hdw_sizes factors, hdw_sizes *sizes) {
+/* A witness on a force has NaN, which is passed over. */
+static void raise_sizes(hdw_medium medium, const hdw_jet *jet, hdw_sizes factors, hdw_sizes *sizes) {
   double complex phi_s[3];
   hdw_jet_phi_s(medium, jet, phi_s);
   double motion = 0, potentials = cabs(hdw_jet_phi_p(medium, jet));
@@ -103,9 +104,12 @@ static hdwgf_status run_estimate(hdw_pass *pass, estimate *e) {
   hdw_sizes *fields = e->sizes, *errors = e->sizes + pass->sources;
   HDW_TRY(hdw_total_field(pass, share.count, (const double(*)[3])e->points + share.first, e->places, e->jets));
   for (int64_t p = 0; p < share.count; p++)
-    for (int s = 0; s < pass->sources; s++)
-      hdw_raise_sizes(pass->scene.medium, &e->jets[p * pass->sources + s], e->factors[share.first + p],
-                      e->places[p] == HDW_PROBE ? &errors[s] : &fields[s]);
+    for (int s = 0; s < pass->sources; s++) {
+      const hdw_jet *jet = &e->jets[p * pass->sources + s];
+      raise_sizes(pass->scene.medium, jet, e->factors[share.first + p],
+                  e->places[p] == HDW_PROBE ? &errors[s] : &fields[s]);
+      if (e->places[p] == HDW_PROBE && isnan(creal(jet->u[0]))) errors[s].potentials = INFINITY;
+    }
   if (hdw_has_free_boundary(pass->problem)) HDW_TRY(hdw_check_free_boundaries(pass, &e->witnesses, errors));
   MPI_Allreduce(MPI_IN_PLACE, e->sizes, 4 * pass->sources, MPI_DOUBLE, MPI_MAX, pass->comm);
   for (int s = 0; s < pass->sources; s++) {

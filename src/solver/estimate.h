@@ -21,9 +21,6 @@ typedef struct {
   double motion, potentials;
 } hdw_sizes;
 
-/* Raises `sizes` to those of the jet times the factors. NaN is passed over. */
-void hdw_raise_sizes(hdw_medium medium, const hdw_jet *jet, hdw_sizes factors, hdw_sizes *sizes);
-
 /* Collective. Raises errors[source] by what free boundaries show. */
 hdwgf_status hdw_check_free_boundaries(hdw_pass *pass, const hdw_witnesses *witnesses, hdw_sizes *errors);
 

@@ -101,6 +101,7 @@ static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *wi
       double defect = 0;
       for (int i = 0; i < 3; i++)
         defect = hypot(defect, IDENTITY_SAFETY * cabs(jet.u[i] + id->sums[p * pass->sources + s][i]));
+      if (isnan(defect)) defect = INFINITY;
       errors[s] = (hdw_sizes){fmax(errors[s].motion, defect), fmax(errors[s].potentials, defect)};
     }
   return HDWGF_OK;

@@ -22,7 +22,7 @@ static hdwgf_status create_ksp(hdw_pass *pass) {
   HDW_TRY_PETSC(KSPGetPC(ksp, &pc));
   HDW_TRY_PETSC(PCSetType(pc, PCNONE));
   if (hdw_preconditioned_unknowns(&pass->scene, &pass->surface) > 0) {
-    HDW_TRY(hdw_precondition(pass, pc));
+    HDW_TRY_ALL(pass->comm, hdw_precondition(pass, pc));
     HDW_TRY_PETSC(KSPSetPCSide(ksp, PC_RIGHT));
   }
   HDW_TRY_PETSC(KSPSetFromOptions(ksp));

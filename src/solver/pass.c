@@ -11,6 +11,12 @@ hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int 
   pass->sources = pass->problem->source_count;
   pass->state.tightening = tightening;
   HDW_TRY(hdw_scene_create(pass->problem, omega, tightening * pass->problem->tolerance, &pass->scene));
+  const double growth = hdw_far_field_growth(&pass->scene), tolerance = pass->scene.tolerance;
+  if (growth > 1) {
+    hdw_pool_free(&pass->scene.pool);
+    HDW_TRY(hdw_scene_create(pass->problem, omega, fmax(fmin(tolerance, HDW_TIGHTEST_FAR_FIELD), tolerance / growth),
+                             &pass->scene));
+  }
   HDW_TRY(hdw_check_excitations(&pass->scene));
   HDW_TRY(hdw_plan_make(&pass->scene, tightening == 1 ? ranks * pass->resources.rank_memory : 0, &pass->plan));
   HDW_TRY(hdw_surface_create(&pass->scene, &pass->plan.window, &pass->plan.resolution, &pass->surface));

@@ -74,7 +74,7 @@ static hdwgf_status set_by_hand(const hdw_scene *scene, hdw_window *window) {
     else if (share > 0)
       *edge = fmax((*edge - *flat) / (1 - share), *flat / share);
     *flat = share > 0 ? share * *edge : fmin(*flat, fmax(extent(&scene->scatterers, axis), 0.5 * *edge));
-    if (*flat >= *edge) *flat = 0.5 * *edge;
+    if (share == 0 && *flat >= 0.95 * *edge) *flat = 0.5 * *edge;
     window->inset[axis] = fmax(0, *flat - extent(&scene->scatterers, axis));
     for (const hdw_feature *f = scene->features; f < scene->features + scene->problem->feature_count; f++)
       if (fabs(f->center[axis]) + 1.8 * f->width > *edge * (1 + 1e-12))
@@ -135,7 +135,8 @@ static void fit_lattice(hdw_plan *plan) {
   hdw_window *window = &plan->window;
   hdw_lattice *lattice = &plan->resolution.lattice;
   const double rise = window->edge[0] - window->flat[0];
-  const double longest = fmin(plan->resolution.longest_side, window->shape == HDW_BUMP ? rise / 2 : rise / 1.5);
+  const double longest =
+      fmin(plan->resolution.longest_side, fmax(1, window->shape == HDW_BUMP ? rise / 2 : rise / 1.5));
   lattice->cells[1] = 1;
   for (int axis = 0; axis < window->axes; axis++) {
     lattice->cells[axis] = (int)ceil(2 * window->edge[axis] / longest - 1e-9);
@@ -172,6 +173,25 @@ static double conditioning_of(const hdw_scene *scene, const hdw_window *window) 
   return 10 + way;
 }
 
+static bool fits_single_precision(const hdw_excitation *excitation) {
+  double size = 0;
+  for (int i = 0; i < 3; i++) {
+    for (int w = 0; w < excitation->wave_count; w++)
+      size += cabs(excitation->waves[w].reflected[1].motion[i]) + cabs(excitation->waves[w].incident.motion[i]);
+    for (int f = 0; f < excitation->stated_count; f++) size += cabs(excitation->stated_forces[f].force[i]);
+  }
+  return size == 0 || fabs(log10(size)) < 18;
+}
+
+double hdw_far_field_growth(const hdw_scene *scene) {
+  const hdw_far_field_request *request = &scene->problem->far_field;
+  double least_cosine = 1;
+  for (int64_t i = 0; i < request->count; i++)
+    least_cosine = fmin(least_cosine, request->directions[(i + 1) * scene->medium.dimension - 1]);
+  const double decay = sqrt(fmax(0, 1 - pow(least_cosine, 2) - pow(scene->medium.kappa, 2)));
+  return fmax(1, 0.1 * exp(-decay * hdw_ground_floor(scene)));
+}
+
 hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan) {
   const hdw_window_settings *settings = &scene->problem->window;
   *plan = (hdw_plan){.window = automatic_window(scene), .resolution = resolution_for(scene)};
@@ -180,6 +200,9 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan
   plan->quadrature_accuracy = fmax(1e-14, 0.3 * allowance);
   plan->grid_accuracy = fmax(1e-12, allowance);
   plan->gmres_tolerance = fmax(2e-14, allowance);
+  plan->allows_single_precision = plan->gmres_tolerance > 0.9e-6;
+  for (int s = 0; s < scene->problem->source_count; s++)
+    plan->allows_single_precision &= fits_single_precision(&scene->excitations[s]);
   if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)
     HDW_TRY(set_by_hand(scene, &plan->window));
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);

@@ -94,26 +94,26 @@ static const char *cause_of_stall(const hdw_pass *pass) {
 }
 
 /* Replaces the pass by a finer one, or gives the reason why not. */
-static hdwgf_status refine(hdw_solver *solver, double estimate, const char **hindrance) {
+static void refine(hdw_solver *solver, double estimate, const char **hindrance) {
   hdw_pass *current = solver->pass, *next = solver->passes + (current == solver->passes);
   const double tolerance = current->problem->tolerance;
   const double tightening =
       fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 1), FINEST_TOLERANCE / tolerance);
   *hindrance = current->problem->method.formulation == HDW_HD_COMBINED ? "rounding errors limit the accuracy"
                                                                        : cause_of_stall(current);
-  if (tightening > 0.5 * current->state.tightening) return HDWGF_OK;
+  if (tightening > 0.5 * current->state.tightening) return;
   *hindrance = "a finer plan does not fit in memory";
-  HDW_TRY(plan_pass(solver, next, tightening));
-  const bool fits = next->resources.rank_memory <= 0 || next->choice.largest_rank_bytes <= next->resources.rank_memory;
-  int fits_everywhere = fits;
-  MPI_Allreduce(MPI_IN_PLACE, &fits_everywhere, 1, MPI_INT, MPI_MIN, next->comm);
-  hdw_pass_destroy(fits_everywhere ? current : next);
-  if (!fits_everywhere) return HDWGF_OK;
+  const bool is_planned = plan_pass(solver, next, tightening) == HDWGF_OK;
+  const double limit = next->resources.rank_memory;
+  int fits = is_planned && (limit <= 0 || next->choice.largest_rank_bytes <= limit);
+  MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, next->comm);
+  hdw_pass_destroy(fits ? current : next);
+  if (!is_planned) *hindrance = "no finer plan can be made for this scene";
+  if (!fits) return;
   solver->pass = next;
   *hindrance = NULL;
   hdw_note(next, "The estimated error is %.1e: solving again with %lld unknowns", estimate,
            (long long)next->state.rows.total);
-  return HDWGF_OK;
 }
 
 static hdwgf_status resume(hdw_solver *solver, const hdw_checkpointer *checkpointer) {
@@ -140,7 +140,7 @@ hdwgf_status hdw_solver_solve(hdw_solver *solver, const hdw_checkpointer *checkp
     if (estimate <= problem->tolerance || check_convergence(solver->pass) != HDWGF_OK) break;
     hindrance = fixed_cause(solver->pass);
     if (!hindrance && (passes == MAX_PASSES || estimate > 0.5 * previous)) hindrance = cause_of_stall(solver->pass);
-    if (!hindrance) HDW_TRY(refine(solver, estimate, &hindrance));
+    if (!hindrance) refine(solver, estimate, &hindrance);
   }
   if (hindrance)
     hdw_warn(solver->pass, "the estimated error %.1e misses the tolerance %.1e: %s", estimate, problem->tolerance,

@@ -39,6 +39,12 @@ void hdw_warn_of_limits(const hdw_pass *pass) {
         "%s: the mesh, not the solver, limits the accuracy: its elements meet at angles, which can change the answer "
         "by about %.0e; use more elements or curved ones of a higher order",
         origin, faceting);
+  const double far_error = HDW_TIGHTEST_FAR_FIELD * hdw_far_field_growth(&pass->scene);
+  if (far_error > pass->problem->tolerance)
+    hdw_warn(
+        pass,
+        "over so deep a dent the S far field past the critical angle may be off by %.0e; use distant receivers for it",
+        far_error);
   for (const hdw_receivers *set = pass->problem->receiver_sets;
        set < pass->problem->receiver_sets + pass->problem->receiver_set_count; set++)
     if (has_receiver_at_rim(pass, set))

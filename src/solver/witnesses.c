@@ -39,14 +39,20 @@ static int list_candidates(const hdw_pass *pass, candidate *candidates) {
   return count;
 }
 
-static void add_outermost(const hdw_pass *pass, const candidate *candidates, int count, hdw_witnesses *witnesses) {
-  for (int axis = 0; axis < pass->dimension; axis++)
-    for (int sign = -1; sign <= 1; sign += 2) {
-      const candidate *best = candidates;
-      for (const candidate *c = candidates; c < candidates + count; c++)
-        if (sign * c->x[axis] > sign * best->x[axis]) best = c;
-      add_witness(witnesses, best->x);
+/* Of all receivers, since one far from the rest is where a narrow window shows. */
+static void add_outermost(const hdw_pass *pass, const double first[3], hdw_witnesses *witnesses) {
+  double best[6][3];
+  for (int way = 0; way < 6; way++) memcpy(best[way], first, sizeof best[way]);
+  for (int s = 0; s < pass->problem->receiver_set_count; s++)
+    for (int64_t p = 0; p < pass->problem->receiver_sets[s].count; p++) {
+      double x[3];
+      hdw_scene_receiver(&pass->scene, &pass->problem->receiver_sets[s], p, x);
+      for (int way = 0; way < 2 * pass->dimension; way++)
+        if ((way % 2 ? 1 : -1) * (x[way / 2] - best[way][way / 2]) > 0 &&
+            hdw_body_at(&pass->scene, &pass->surface, x) == HDW_ANY_BODY)
+          memcpy(best[way], x, sizeof x);
     }
+  for (int way = 0; way < 2 * pass->dimension; way++) add_witness(witnesses, best[way]);
 }
 
 static void add_stand_ins(const hdw_pass *pass, hdw_witnesses *witnesses) {
@@ -68,7 +74,7 @@ void hdw_choose_witnesses(const hdw_pass *pass, hdw_witnesses *witnesses) {
     add_stand_ins(pass, witnesses);
     return;
   }
-  add_outermost(pass, candidates, count, witnesses);
+  add_outermost(pass, candidates->x, witnesses);
   for (int taken = 0; taken < NEAREST; taken++) {
     candidate *best = candidates;
     for (candidate *c = candidates; c < candidates + count; c++)
@@ -83,8 +89,7 @@ void hdw_choose_witnesses(const hdw_pass *pass, hdw_witnesses *witnesses) {
 
 void hdw_mirror_witness(const hdw_pass *pass, const double witness[3], double least_depth, double mirrored[3]) {
   const int up = pass->dimension - 1;
-  double floor = 0;
-  for (int f = 0; f < pass->problem->feature_count; f++) floor += fmin(0, pass->scene.features[f].height);
   memcpy(mirrored, witness, 3 * sizeof *witness);
-  mirrored[up] = floor - fmax(witness[up], pass->problem->feature_count > 0 ? fmax(1, least_depth) : least_depth);
+  mirrored[up] = hdw_ground_floor(&pass->scene) -
+                 fmax(witness[up], pass->problem->feature_count > 0 ? fmax(1, least_depth) : least_depth);
 }
