@@ -70,7 +70,7 @@ def test_receivers_keep_their_accuracy_up_to_a_surface(solve, dimension, toleran
                          ids=["mixed", "mixed-rigid", "3d"])
 def test_surface_values_are_those_of_receivers_at_the_nodes(solve, case):
     """Both runs may err by the tolerance, and derivatives get ten times as much."""
-    first = solve(case)
+    first = solve({key: value for key, value in case.items() if key != "receivers"})  # so the surface is resolved
     nodes = first["surface/0/points"]
     chosen = np.random.default_rng(0).choice(np.flatnonzero(np.linalg.norm(nodes[:, :-1], axis=-1) < 0.6
                                                             + (case["dimension"] == 2)), 60, replace=False)

@@ -31,7 +31,8 @@ def test_the_field_is_extinguished_under_relief(solve, dimension, tolerance, gro
     position, vector = place([0.2, -0.2, 0.7], [0.48, -0.36, 0.8])
     under = place([-0.2, 0, -0.5], [0.5, 0.3, -0.7], [-0.6, -0.3, -0.6])
     result = solve(scene(dimension, ground, [force(position, vector), dict(s=dict(theta=0.8))],
-                         place([-0.6, 0.3, 0.8], [0.6, -0.3, 0.8]), tolerance, features=features))
+                         place([-0.6, 0.3, 0.8], [0.6, -0.3, 0.8]), tolerance, features=features),
+                   {"mesh.patch_size": 1} if dimension == 2 else {})  # the nodes are the quadrature for these points
     nodes, normals, u, t = (result[f"surface/0/{name}"] for name in ("points", "normals", "u", "traction"))
     weights = result["surface/0/weights"] * result["surface/0/window"]
     radiated = [somigliana((weights, normals, u[n], t[n]), nodes, under) for n in (0, 1)]

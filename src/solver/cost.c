@@ -1,7 +1,6 @@
 #include "solver/cost.h"
 
 #include "solver/census.h"
-#include "solver/preconditioner.h"
 
 enum { SHORTEST_RESTART = 40 };
 
@@ -38,7 +37,8 @@ static cost grid_cost(hdw_grid_kind kind, int dimension, const hdw_grid_settings
   const double columns = has_levels ? 0.5 * (shape.body_levels + 1) : padded[HDW_Z];
   const double samples = quadrant * (kind == HDW_PLANE_GRID ? 3 : padded[HDW_Z] * (has_levels ? 1.2 : 0.5));
   const double tables = quadrant * (has_levels ? 6 * fmax(1, shape.body_levels) : padded[HDW_Z] + 2);
-  return (cost){SAMPLE_TIME * samples, LINE_POINT_TIME * (1.5 * transformed + area * (points[HDW_Z] + columns)),
+  return (cost){SAMPLE_TIME * samples,
+                LINE_POINT_TIME * (dimension == 2 ? 2 : 1) * (1.5 * transformed + area * (points[HDW_Z] + columns)),
                 16 * tables + 48 * copies * (transformed + 0.8 * body_rows * body[0] + plane_rows * points[HDW_X]),
                 48.0 * threads * ((double)points[HDW_Z] * padded[HDW_Y] + 16.0 * padded[HDW_X])};
 }
@@ -77,12 +77,19 @@ static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
   return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID) ? sum_of(c, shared_cost(s, HDW_FAST, census->shared[g])) : c;
 }
 
-/* Steps grow with the bodies' size in wavelengths, between which waves bounce. */
+static double body_wavelengths(const survey *s) {
+  return s->scene->problem->obstacle_count > 0 ? hdw_box_diagonal(&s->scene->scatterers) / (2 * M_PI) : 0;
+}
+
+/* Without a preconditioner. Steps grow with the bodies' size, between which waves bounce, and faster around a cavity.
+ */
 static double expected_steps(const survey *s) {
   const hdw_problem *problem = s->scene->problem;
-  const double size = problem->obstacle_count > 0 ? hdw_box_diagonal(&s->scene->scatterers) / (2 * M_PI) : 0;
-  const double steps = -log10(s->plan->gmres_tolerance) * (4 + fmin(size, 60) / 5);
-  return steps * (problem->method.formulation == HDW_HD ? 4 : hdw_has_free_boundary(problem) ? 1.6 : 1);
+  bool has_cavity = false;
+  for (int o = 0; o < problem->obstacle_count; o++) has_cavity |= problem->obstacles[o].boundary == HDW_FREE;
+  const double steps =
+      -log10(s->plan->gmres_tolerance) * (4 + fmin(body_wavelengths(s), 200) * (has_cavity ? 0.6 : 0.17));
+  return steps * (problem->method.formulation == HDW_HD ? 10 : hdw_has_free_boundary(problem) ? 1.5 : 1);
 }
 
 static double time_of(const survey *s, cost c) {
@@ -115,6 +122,30 @@ static cost operator_cost(const survey *s, hdw_operator_kind kind, int finest, h
   return sum_of(c, (cost){.application = 3e-7 * nodes + 1.5e-6 * (d - 2) * s->census.nodes[1], .split_bytes = cloud});
 }
 
+static double block_unknowns(const survey *s, hdw_block_kind kind) {
+  double unknowns = 0;
+  for (int p = 0; p < s->surface->patch_count && kind != HDW_NO_BLOCK; p++)
+    unknowns += 2 * hdw_block_order(kind, s->plan, &s->surface->patches[p]);
+  return unknowns;
+}
+
+/* A block is assembled densely, and must leave most of the memory to the rest. */
+static bool block_fits(const survey *s, hdw_block_kind kind, double most) {
+  const double unknowns = block_unknowns(s, kind), limit = s->resources.rank_memory;
+  return unknowns <= most && (limit <= 0 || 32 * unknowns * unknowns < limit / 2);
+}
+
+static hdw_block_kind choose_block(const survey *s, cost c) {
+  const hdw_problem *problem = s->scene->problem;
+  if (problem->dimension == 3) return HDW_NO_BLOCK;
+  if (problem->method.formulation == HDW_HD && block_fits(s, HDW_WHOLE_BLOCK, 6000)) return HDW_WHOLE_BLOCK;
+  const double coarse = block_unknowns(s, HDW_COARSE_BLOCK),
+               factoring = coarse * coarse * (40e-9 + SHARED_ENTRY_TIME * coarse / 3);
+  if (body_wavelengths(s) > 6 && factoring < 0.7 * (time_of(s, c) - c.setup) && block_fits(s, HDW_COARSE_BLOCK, 14000))
+    return HDW_COARSE_BLOCK;
+  return problem->ground == HDW_FREE && block_fits(s, HDW_GROUND_BLOCK, 6000) ? HDW_GROUND_BLOCK : HDW_NO_BLOCK;
+}
+
 /* GMRES gets the memory that is left for its vectors, which it takes only as it needs them. */
 static void add_memory(const survey *s, cost c, hdw_choice *choice) {
   const hdw_problem *problem = s->scene->problem;
@@ -125,7 +156,7 @@ static void add_memory(const survey *s, cost c, hdw_choice *choice) {
   const double imbalance = s->ranks > 1 ? 1.08 : 1, longest = problem->method.formulation == HDW_HD ? 1500 : 500;
   const double room = limit > 0 ? ((limit - each) * s->ranks / imbalance - split) / vector : longest;
   const double restart = hdw_clamp(0.9 * room, SHORTEST_RESTART, longest), used = fmin(restart, expected_steps(s) + 5);
-  const double block = 16 * pow(hdw_preconditioned_unknowns(s->scene, s->surface), 2);
+  const double block = (choice->block == HDW_GROUND_BLOCK ? 16 : 32) * pow(block_unknowns(s, choice->block), 2);
   choice->restart = (int)restart;
   choice->largest_rank_bytes = imbalance * (split + used * vector) / s->ranks + each + block;
   choice->total_bytes = split + used * vector + each * s->ranks + block;
@@ -144,6 +175,7 @@ static hdw_choice best_choice(const survey *s) {
     hdw_choice choice = {.kind = candidates[i].kind};
     if (wanted != HDW_AUTO && wanted != choice.kind) continue;
     const cost c = operator_cost(s, choice.kind, candidates[i].finest, &choice.layer);
+    choice.block = choose_block(s, c);
     add_memory(s, c, &choice);
     least_time = fmin(least_time, time_of(s, c));
     const bool fits = s->resources.rank_memory <= 0 || choice.largest_rank_bytes <= s->resources.rank_memory;

@@ -2,13 +2,14 @@
  * server, and only their ratios matter. They ignore the ranks and threads, so that the choice does too. */
 #pragma once
 #include "operators/layer.h"
-#include "solver/plan.h"
+#include "solver/block.h"
 #include "solver/solver.h"
 
 typedef struct {
   hdw_operator_kind kind;
   hdw_layer_settings layer;
-  int restart; /* of GMRES */
+  hdw_block_kind block; /* that the preconditioner inverts */
+  int restart;          /* of GMRES */
   double largest_rank_bytes, total_bytes;
   double slowdown; /* its time over that of the quickest, which may not fit */
 } hdw_choice;

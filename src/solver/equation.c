@@ -1,7 +1,7 @@
 #include "solver/equation.h"
 
-/* As a share of the medium's impedance. More damping on the plane makes the window's error fall more slowly, and less
- * costs GMRES steps. */
+/* As a share of the medium's impedance. More damping on the ground makes the window's error fall more slowly, and less
+ * costs GMRES steps. It is the same on relief, since a step in it would reflect where the window is below 1. */
 #define LIGHT_DAMPING 0.25
 
 /* On a rigid boundary the equation says that B of the total field vanishes on the far side, which makes the field zero
@@ -15,7 +15,7 @@ hdw_trace hdw_trace_of(const hdw_pass *pass, const hdw_patch *patch) {
   if (pass->problem->method.formulation == HDW_TRACTION) return hdw_traction_trace;
   /* A body much smaller than the wavelength needs more damping, or its rigid motions nearly solve the equation. */
   const double least = patch->body ? 2 / hdw_box_diagonal(&pass->scene.obstacle_boxes[patch->body - 1]) : 0;
-  const double share = patch->role == HDW_PLANE ? LIGHT_DAMPING : 1;
+  const double share = patch->body == 0 ? LIGHT_DAMPING : 1;
   return (hdw_trace){1, 2 / (1 + kappa * kappa), fmax(share / kappa, least), fmax(share, least)};
 }
 
@@ -137,15 +137,14 @@ static hdwgf_status sum_ghosts(const hdw_pass *pass, ghost_sum *sum) {
 }
 
 /* On the plane the flat solution meets the boundary condition by itself. Over a ghost the two jump by sigma_flat and by
- * w sigma_flat, so the window's share is left over, and the equation wants the mean of both sides of that. */
+ * w sigma_flat, so the window's share is left over, and the equation wants the mean of both sides of that. An
+ * obstacle has neither, and gets the plain trace. */
 static void observe_node(const hdw_pass *pass, const hdw_trace *trace, hdw_role role, int64_t node, int source,
                          hdw_jet jet, double complex value[3]) {
   const hdw_node *at = &pass->layout.nodes[node];
   const hdw_excitation *excitation = &pass->scene.excitations[source];
   hdw_add_forces(pass, excitation->force_count, excitation->forces, at->position, &jet);
-  if (!trace || role != HDW_PLANE || pass->problem->method.uncorrected) hdw_add_waves(pass, source, at->position, &jet);
-  for (int i = 0; i < 3; i++) value[i] = jet.u[i];
-  if (!trace) return;
+  if (role != HDW_PLANE || pass->problem->method.uncorrected) hdw_add_waves(pass, source, at->position, &jet);
   hdw_jet_trace(pass->scene.medium, &jet, trace, at->normal, value);
   if (role != HDW_RELIEF || pass->window[node] == 1) return;
   double complex flat[3];
@@ -154,7 +153,8 @@ static void observe_node(const hdw_pass *pass, const hdw_trace *trace, hdw_role 
   for (int i = 0; i < 3; i++) value[i] -= side * trace->potentials * (1 - pass->window[node]) / 2 * flat[i];
 }
 
-hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, double complex *observed) {
+hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, bool for_equation,
+                                      double complex *observed) {
   const hdw_layout *layout = &pass->layout;
   ghost_sum ghosts = {0};
   const hdwgf_status status = hdw_active_ghosts(pass) > 0 ? sum_ghosts(pass, &ghosts) : HDWGF_OK;
@@ -166,7 +166,7 @@ hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *tra
       for (int64_t node = 0; node < size; node++) {
         double complex value[3], *out = observed + source * hdw_own_unknowns(layout) + pass->dimension * first + node;
         const hdw_jet jet = ghosts.jets ? ghosts.jets[(first + node) * pass->sources + source] : (hdw_jet){0};
-        observe_node(pass, traces ? &traces[own] : NULL, patch->role, first + node, source, jet, value);
+        observe_node(pass, &traces[own], for_equation ? patch->role : HDW_OBSTACLE, first + node, source, jet, value);
         for (int i = 0; i < pass->dimension; i++) out[i * size] = value[i];
       }
   }

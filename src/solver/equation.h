@@ -24,6 +24,7 @@ void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot);
 /* Moves x off the plane by a rounding error, so that it lies on one side of the ghosts. */
 void hdw_leave_plane(const hdw_pass *pass, double x[3]);
 
-/* Collective. observed[source][unknown] gets a trace of the background and the ghosts at this rank's nodes: each
- * patch's own, or the displacement if `traces` is NULL. */
-hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, double complex *observed);
+/* Collective. observed[source][unknown] gets each patch's trace of the background and the ghosts at this rank's nodes,
+ * as the equation's right-hand side or as plain values. */
+hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, bool for_equation,
+                                      double complex *observed);

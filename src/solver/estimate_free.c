@@ -76,9 +76,9 @@ static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch
 static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id) {
   HDW_NEW(&id->pool, id->values, pass->sources * HDW_MAX_PATCH_NODES);
   HDW_NEW(&id->pool, id->sums, MAX_PROBES * pass->sources);
+  const double depth = (pass->surface.family == HDW_GAUSS_NODES ? 0.5 : 1.2) * pass->plan.resolution.lattice.cell_side;
   for (; id->count < MAX_PROBES && id->count < witnesses->count; id->count++)
-    hdw_mirror_witness(pass, witnesses->points[id->count], 0.5 * pass->plan.resolution.lattice.cell_side,
-                       id->probes[id->count]);
+    hdw_mirror_witness(pass, witnesses->points[id->count], depth, id->probes[id->count]);
   for (int own = 0; own < pass->layout.count; own++)
     if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER)
       add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
@@ -125,24 +125,28 @@ static double density_tail(const hdw_patch *patch, const double complex *density
   return tail;
 }
 
+static double fading(double distance, double half_length, double order) {
+  return isfinite(distance) ? pow(hdw_bernstein_radius(0, distance / half_length), -fmax(0, order - half_length)) : 0;
+}
+
 static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, int own, hdw_sizes *errors) {
   const hdw_patch *patch = hdw_own_patch(&pass->layout, own);
   if (patch->role == HDW_ABSORBER || hdw_boundary_of(pass, patch) == HDW_RIGID) return;
   const double order = hdw_patch_order(patch),
                length = fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]);
-  double distance = INFINITY;
+  hdw_sizes distance = {INFINITY, INFINITY}; /* at a rim only the motion is promised */
   for (int w = 0; w < witnesses->count; w++) {
     const hdw_box place = hdw_point_box(witnesses->points[w]);
-    distance = fmin(distance, hdw_box_distance(&place, &patch->box));
+    const bool is_at_rim = hdw_distance_to_rim(&pass->scene, &place) < hdw_rim_zone(pass);
+    const double gap = fmax(hdw_box_distance(&place, &patch->box), is_at_rim ? hdw_rim_zone(pass) : 0);
+    distance = (hdw_sizes){fmin(distance.motion, gap), fmin(distance.potentials, is_at_rim ? INFINITY : gap)};
   }
-  if (hdw_distance_to_rim(&pass->scene, &patch->box) < hdw_rim_zone(pass))
-    distance = fmax(distance, hdw_rim_zone(pass));
-  const double fading = TAIL_SAFETY * pow(hdw_bernstein_radius(0, distance / length), -fmax(0, order - length));
   for (int s = 0; s < pass->sources; s++) {
     double complex density[3 * HDW_MAX_PATCH_NODES];
     hdw_pass_density(pass, s, own, true, density);
-    const double error = fading * density_tail(patch, density);
-    errors[s] = (hdw_sizes){fmax(errors[s].motion, error * length / order), fmax(errors[s].potentials, error)};
+    const double error = TAIL_SAFETY * density_tail(patch, density);
+    errors[s].motion = fmax(errors[s].motion, error * fading(distance.motion, length, order) * length / order);
+    errors[s].potentials = fmax(errors[s].potentials, error * fading(distance.potentials, length, order));
   }
 }
 

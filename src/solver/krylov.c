@@ -21,7 +21,7 @@ static hdwgf_status create_ksp(hdw_pass *pass) {
   HDW_TRY_PETSC(KSPSetTolerances(ksp, pass->plan.gmres_tolerance, 1e-300, PETSC_DEFAULT, MAX_STEPS));
   HDW_TRY_PETSC(KSPGetPC(ksp, &pc));
   HDW_TRY_PETSC(PCSetType(pc, PCNONE));
-  if (hdw_preconditioned_unknowns(&pass->scene, &pass->surface) > 0) {
+  if (pass->choice.block != HDW_NO_BLOCK) {
     HDW_TRY_ALL(pass->comm, hdw_precondition(pass, pc));
     HDW_TRY_PETSC(KSPSetPCSide(ksp, PC_RIGHT));
   }
@@ -155,7 +155,7 @@ static hdwgf_status solve_all(solve *s) {
   hdw_pass *pass = s->pass;
   const int64_t rows = pass->state.rows.count;
   HDW_TRY_ALL(pass->comm, allocate_right_sides(s));
-  HDW_TRY(hdw_observe_known_fields(pass, pass->traces, s->right_sides));
+  HDW_TRY(hdw_observe_known_fields(pass, pass->traces, true, s->right_sides));
   for (int64_t i = 0; i < pass->sources * rows; i++) s->right_sides[i] *= pass->matrix.scale[i % rows];
   HDW_TRY_PETSC(MatCreateVecs(pass->matrix.mat, &s->solution, &s->right_side));
   HDW_TRY_PETSC(KSPGetTolerances(pass->ksp, &s->tolerance, NULL, NULL, &s->max_steps));

@@ -29,8 +29,9 @@ typedef struct {
   struct hdw_solve *solving; /* while the KSP works for hdw_pass_solve */
   bool is_lent;              /* the caller holds the matrix or the KSP */
 
-  hdw_solve_state state;  /* its densities are times the roots of the weights */
-  double complex *motion; /* [S][unknowns]: the total u at the nodes; NULL until it is needed */
+  hdw_solve_state state; /* its densities are times the roots of the weights */
+  /* [S][unknowns]: the total -i u and phi_p nu + nu x phi_s at the nodes; NULL until a free boundary needs them */
+  double complex *turned_motion, *potentials;
 } hdw_pass;
 
 /* Not collective: the scene, the plan, the surface and the choice of operator. */

@@ -6,11 +6,12 @@ enum { MARGIN = 1, LEAST_HEIGHT = 4 };
 static double extent(const hdw_box *box, int axis) { return fmax(0, fmax(-box->low[axis], box->high[axis])); }
 
 /* The window cuts off a wave of phase kappa * path, the slowest that leaves a scatterer and returns to a receiver. A
- * Kaiser step of parameter beta does so with an error of exp(-beta) once that phase spans about 2 beta. On rigid ground
- * the density responds to the window, which asks for a little more. An erfc step needs twice the phase, and the paper's
- * bump about its square. */
+ * Kaiser step of parameter beta does so with an error of exp(-beta) once that phase spans about 2 beta. The density
+ * responds to the window, which asks for more at high accuracy, and most of all where a Rayleigh wave must fade. An
+ * erfc step needs twice the phase, and the paper's bump about its square. */
 static double phase_for(const hdw_scene *scene, double exponent) {
-  const double kaiser = exponent * (scene->problem->ground == HDW_FREE ? 2.7 : 1.7 + 0.1 * exponent);
+  const double kaiser =
+      exponent * (scene->problem->ground == HDW_FREE ? fmax(2.7, 1.6 + 0.14 * exponent) : 1.7 + 0.1 * exponent);
   const hdw_window_shape shape = scene->problem->window.shape;
   return shape == HDW_KAISER ? kaiser : shape == HDW_ERFC ? kaiser + 1.5 * exponent : exponent * (2 + 0.8 * exponent);
 }

@@ -75,8 +75,7 @@ static const char *fixed_cause(const hdw_pass *pass) {
   if (problem->method.uncorrected)
     return "without method.correction the window's error grows towards grazing incidence";
   if (pass->plan.window_is_short) return "the window is set by hand; widen it, or leave it out";
-  if (problem->mesh.order > 0 || problem->mesh.patch_size > 0)
-    return "the mesh is set by hand; refine it, or leave it out";
+  if (problem->mesh.order > 0) return "the mesh is set by hand; refine it, or leave it out";
   return problem->method.single_pass ? "method.refine is off" : NULL;
 }
 
@@ -98,7 +97,7 @@ static void refine(hdw_solver *solver, double estimate, const char **hindrance) 
   hdw_pass *current = solver->pass, *next = solver->passes + (current == solver->passes);
   const double tolerance = current->problem->tolerance;
   const double tightening =
-      fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 1), FINEST_TOLERANCE / tolerance);
+      fmax(current->state.tightening * hdw_clamp(0.2 * tolerance / estimate, 1e-4, 0.1), FINEST_TOLERANCE / tolerance);
   *hindrance = current->problem->method.formulation == HDW_HD_COMBINED ? "rounding errors limit the accuracy"
                                                                        : cause_of_stall(current);
   if (tightening > 0.5 * current->state.tightening) return;
@@ -172,6 +171,7 @@ hdwgf_status hdw_solver_answer(hdw_solver *solver, hdw_answer *answer) {
     hdw_warn_of_empty_set(pass, &pass->problem->receiver_sets[s], &answer->receivers[s]);
   }
   HDW_TRY(hdw_compute_motion(pass));
+  HDW_TRY(hdw_compute_potentials(pass));
   HDW_TRY(hdw_surface_answer(pass, &answer->pool, &answer->surface));
   return hdw_far_field_answer(pass, &answer->pool, &answer->far_field);
 }

@@ -93,15 +93,6 @@ void hdw_lagrange(const hdw_nodes *nodes, double t, double *values) {
   }
 }
 
-void hdw_lagrange_slopes(const hdw_nodes *nodes, int at, double *slopes) {
-  slopes[at] = 0;
-  for (int n = 0; n < nodes->count; n++) {
-    if (n == at) continue;
-    slopes[n] = nodes->barycentric[n] / nodes->barycentric[at] / (nodes->points[at] - nodes->points[n]);
-    slopes[at] -= slopes[n];
-  }
-}
-
 /* Bernstein's bound exp(phase (r - 1 / r) / 2) r^-degree at the best r <= rho. Without a singularity it is
  * sqrt(2 pi degree) times the Bessel function that is the true size, so that factor is taken out. */
 double hdw_coefficient_size(int degree, double phase, double rho) {

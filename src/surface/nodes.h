@@ -27,9 +27,6 @@ void hdw_chebyshev_transform(int count, int stride, int width, double *values);
 /* L_n(t) for every node. */
 void hdw_lagrange(const hdw_nodes *nodes, double t, double *values);
 
-/* L_n'(points[at]) for every node. */
-void hdw_lagrange_slopes(const hdw_nodes *nodes, int at, double *slopes);
-
 /* The size of the Chebyshev coefficient of this degree, for exp(i phase t) times a function with a singularity on the
  * Bernstein ellipse `rho` (INFINITY for none). */
 double hdw_coefficient_size(int degree, double phase, double rho);
