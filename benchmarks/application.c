@@ -4,7 +4,9 @@
  *
  * The scene is a square of CELLS^2 patches of 12 x 12 nodes, each 8/9 of a shear wavelength wide, under a sphere of
  * radius 2 wavelengths. The default of 36 gives a plane 32 wavelengths square and 200,448 nodes. Given a shared library
- * of FMM3D, it also times hfmm3d on the same points with 4 densities and gradients. */
+ * of FMM3D, it also gives the parts' limits and the error, and times hfmm3d on the same points with 4 densities and
+ * gradients. */
+#include "limits.h"
 #include "model/analytic_shapes.h"
 #include "solver/pass.h"
 
@@ -173,6 +175,11 @@ static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
   REPORT("rank_megabytes %.0f\nrank_sent_megabytes %.2f\nrank_messages %.0f\n", largest[0], largest[1], largest[2]);
   report_work(b);
   if (!fmm3d) return HDWGF_OK;
+  const double bandwidth = bytes_per_second(), peak = flops_per_second(b->layer.physics->kernel);
+  REPORT("memory_gigabytes_per_second %.1f\npeak_gigaflops %.1f\nlimit_convolve %.3f\nlimit_near "
+         "%.3f\nlimit_spread_and_interpolate %.3f\n",
+         1e-9 * bandwidth, 1e-9 * peak, fftw_alone(&b->layer), near_limit(&b->layer.near, bandwidth, peak),
+         transfer_limit(&b->layer, bandwidth));
   HDW_TRY(report_error(b));
   return time_fmm3d(b, fmm3d, seconds);
 }

@@ -36,7 +36,7 @@ def boundary_points() -> Array:
 def enclosing_sphere(radius: float) -> tuple[Array, Array]:
     """Normals and weights of a rule that is exact for the product of two waves."""
     count = int(2 * np.pi * radius) + 15
-    cosines, weights = np.polynomial.legendre.leggauss(count)  # type: ignore[no-untyped-call, unused-ignore]
+    cosines, weights = np.polynomial.legendre.leggauss(count)  # type: ignore[no-untyped-call]
     cosine, angle = (grid.ravel() for grid in np.meshgrid(cosines, np.pi * np.arange(2 * count) / count, indexing="ij"))
     sine = np.sqrt(1 - cosine ** 2)
     normals = np.stack([sine * np.cos(angle), sine * np.sin(angle), cosine], axis=1)
@@ -62,7 +62,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="hdwgf-", dir=".") as name:
         directory = Path(name).resolve()
         settings: runs.Settings = {"output.stress": True}
-        for points, label in ((boundary_points().reshape(-1, 3), "boundary"), (CENTER + (RADIUS + 2) * normals, "shell")):
+        sets = {"boundary": boundary_points().reshape(-1, 3), "shell": CENTER + (RADIUS + 2) * normals}
+        for label, points in sets.items():
             np.savetxt(directory / f"{label}.csv", points, delimiter=",")
             settings[f"receivers.{label}"] = {"file": str(directory / f"{label}.csv")}
         seconds = runs.solve(options, CASE, settings, directory / "result.h5")

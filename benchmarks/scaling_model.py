@@ -82,10 +82,10 @@ def main() -> None:
         table.add(int(row["ranks"]), *(f"{row[name]:.3g}" for name in COUNTED))
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
-    studies = {"strong, 60 million unknowns": lambda ranks: 2e7 / one["nodes"],
-               "weak, 300,000 unknowns a rank": lambda ranks: 1e5 * ranks / one["nodes"]}
-    for title, size in studies.items():
-        rows = [model(options, one, counts, 4 ** power, size(4 ** power)) for power in range(2, 7)]
+    studies = {"strong, 60 million unknowns": (2e7, 0), "weak, 300,000 unknowns a rank": (0, 1e5)}
+    for title, (nodes, nodes_each) in studies.items():
+        rows = [model(options, one, counts, ranks, (nodes + nodes_each * ranks) / one["nodes"])
+                for ranks in (16, 64, 256, 1024, 4096)]
         write(options.output / f"model-{title.split(',')[0]}.csv", rows)
         table = Table(f"MODEL: {title}", ["Ranks", "Efficiency", "Largest term      ", "MB a rank", "of it geometry"])
         for row in rows:

@@ -63,4 +63,4 @@ double hdw_feature_radius(const hdw_feature *feature, double negligible);
 /* f(at step) is about the sum of these weights times f(j step), j = 1 .. count, with an error of step^count. */
 double hdw_extrapolation_weight(int count, int j, double at);
 
-static inline int hdw_vertical(const hdw_scene *scene) { return scene->medium.dimension - 1; }
+static inline int hdw_vertical(const hdw_scene *scene) { return scene->medium.dimension == 3 ? 2 : 1; }

@@ -22,5 +22,5 @@ void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)
 
 /* Collective. Adds the grid's part to jets[point][set] at this rank's points. Each source patch must be in the slots
  * [first, first + slots) of exactly one rank. */
-hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const hdw_grid_settings *grid, int first,
+hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const hdw_grid_settings *settings, int first,
                                   int slots, int64_t count, const double (*points)[3], hdw_jet *jets);

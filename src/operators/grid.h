@@ -23,7 +23,7 @@ static inline hdw_grid_place hdw_place_of(hdw_grid_kind kind, const hdw_patch *p
 /* Collective. The places hold all of this rank's sources and targets. `radial` is smoothed as the settings say. */
 hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial *radial,
                              const hdw_grid_settings *settings, int64_t place_count, const hdw_grid_place *places,
-                             hdw_grid **grid);
+                             hdw_grid **created);
 
 /* Spreads one density of the patches in the slots [first, first + count) that this kind of grid takes. */
 void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);

@@ -83,7 +83,8 @@ typedef struct {
 
 static bool stencils_of_square(const hdw_grid *grid, const hdw_patch *patch, square_stencils *s) {
   const int support = grid->stencil.support;
-  if (!patch->is_square || grid->dimension == 2 ||
+  s->order = hdw_patch_order(patch);
+  if (!patch->is_square || grid->dimension == 2 || s->order < 1 ||
       2 * patch->half_length[0] / grid->settings.spacing + support + 2 > MAX_SHEET)
     return false;
   double cells[3];
@@ -91,7 +92,6 @@ static bool stencils_of_square(const hdw_grid *grid, const hdw_patch *patch, squ
   axis_stencil at_center[3];
   stencils_at(grid, patch->center, hdw_has_plane_levels(grid->kind), at_center);
   s->level = at_center[HDW_Z];
-  s->order = hdw_patch_order(patch);
   for (int axis = 0; axis < 2; axis++) {
     axis_stencil *lines = s->lines[axis];
     for (int n = 0; n < s->order; n++)

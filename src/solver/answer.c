@@ -62,21 +62,26 @@ static hdwgf_status place_receivers(const hdw_pass *pass, const hdw_receivers *s
   return HDWGF_OK;
 }
 
+static hdwgf_status evaluate_receivers(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool,
+                                       hdw_receiver_values *values, receiver_work *work) {
+  HDW_TRY_ALL(pass->comm, place_receivers(pass, set, pool, values, work));
+  const int64_t count = values->rows.count;
+  HDW_TRY(hdw_total_field(pass, count, (const double(*)[3])work->points, values->inside, work->jets));
+#pragma omp parallel for schedule(static)
+  for (int64_t p = 0; p < count; p++) {
+    values->inside[p] = values->inside[p] == HDW_OUTSIDE_SOLID;
+    for (int s = 0; s < pass->sources; s++) {
+      store_jet(pass, work->jets[p * pass->sources + s], !values->inside[p], s * count + p, &values->total);
+      store_jet(pass, incident_field(pass, s, work->points[p]), !values->inside[p], s * count + p, &values->incident);
+    }
+  }
+  return HDWGF_OK;
+}
+
 hdwgf_status hdw_receiver_answer(const hdw_pass *pass, const hdw_receivers *set, hdw_pool *pool,
                                  hdw_receiver_values *values) {
   receiver_work work = {0};
-  hdwgf_status status = hdw_agree(pass->comm, place_receivers(pass, set, pool, values, &work));
-  const int64_t count = values->rows.count;
-  if (status == HDWGF_OK)
-    status = hdw_total_field(pass, count, (const double(*)[3])work.points, values->inside, work.jets);
-#pragma omp parallel for schedule(static)
-  for (int64_t p = 0; p < (status == HDWGF_OK ? count : 0); p++) {
-    values->inside[p] = values->inside[p] == HDW_OUTSIDE_SOLID;
-    for (int s = 0; s < pass->sources; s++) {
-      store_jet(pass, work.jets[p * pass->sources + s], !values->inside[p], s * count + p, &values->total);
-      store_jet(pass, incident_field(pass, s, work.points[p]), !values->inside[p], s * count + p, &values->incident);
-    }
-  }
+  const hdwgf_status status = evaluate_receivers(pass, set, pool, values, &work);
   hdw_pool_free(&work.pool);
   return status;
 }

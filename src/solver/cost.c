@@ -5,7 +5,7 @@
 enum { SHORTEST_RESTART = 40 };
 
 /* Seconds for one of each. */
-static const double pair_time[] = {[2] = 16e-9, [3] = 6.5e-9};
+static double pair_time(int dimension) { return dimension == 3 ? 6.5e-9 : 16e-9; }
 #define STORED_ENTRY_TIME 1.0e-9  /* a complex double from memory */
 #define SHARED_ENTRY_TIME 0.22e-9 /* a complex double in a matrix product */
 #define LINE_POINT_TIME 16e-9     /* a grid point's transforms along one axis, there and back */
@@ -73,7 +73,7 @@ static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
   const hdw_box boxes[2] = {kind == HDW_BODY_GRID ? hdw_empty_box() : census->boxes[0],
                             kind == HDW_PLANE_GRID ? hdw_empty_box() : census->boxes[1]};
   cost c = grid_cost(kind, d, &census->grids[g], boxes, s->ranks, s->resources.threads);
-  c.application += 1.7 * pair_time[d] * census->loose[kind][g];
+  c.application += 1.7 * pair_time(d) * census->loose[kind][g];
   return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID) ? sum_of(c, shared_cost(s, HDW_FAST, census->shared[g])) : c;
 }
 
@@ -107,9 +107,9 @@ static cost operator_cost(const survey *s, hdw_operator_kind kind, int finest, h
                                    .single_precision = is_single(s),
                                    .uses_grid = kind == HDW_FAST};
   const double cloud = (32 + 16.0 * d) * nodes, entries = d * d * nodes * nodes;
-  if (kind == HDW_DIRECT) return sum_of(c, (cost){0, pair_time[d] * nodes * nodes, 0, cloud + 16 * d * nodes});
+  if (kind == HDW_DIRECT) return sum_of(c, (cost){0, pair_time(d) * nodes * nodes, 0, cloud + 16 * d * nodes});
   if (kind == HDW_DENSE)
-    return (cost){pair_time[d] * nodes * nodes + 12e-9 * entries, STORED_ENTRY_TIME * entries,
+    return (cost){pair_time(d) * nodes * nodes + 12e-9 * entries, STORED_ENTRY_TIME * entries,
                   c.split_bytes + 16 * entries, c.bytes_of_each_rank + cloud};
   for (int pairs = 0; pairs < HDW_PAIR_KINDS; pairs++) {
     if (!hdw_has_pairs(s->surface, pairs)) continue;
@@ -201,7 +201,7 @@ hdwgf_status hdw_choose_operator(const hdw_scene *scene, const hdw_plan *plan, c
 bool hdw_grid_pays(int dimension, const hdw_grid_settings *grid, hdw_box box, double sources, double targets, int sets,
                    double bytes) {
   const cost c = grid_cost(HDW_WHOLE_GRID, dimension, grid, (const hdw_box[2]){hdw_empty_box(), box}, 2, 1);
-  const double pair = pair_time[dimension] + 3e-9 * (sets - 0.5), neighbours = fmin(sources, dimension == 3 ? 500 : 40);
+  const double pair = pair_time(dimension) + 3e-9 * (sets - 0.5), neighbours = fmin(sources, dimension == 3 ? 500 : 40);
   return c.split_bytes < bytes &&
          c.setup + sets * (c.application + 1e-6 * targets) + 2 * pair * targets * neighbours < pair * sources * targets;
 }

@@ -40,7 +40,7 @@ typedef struct {
 
 /* The problem must outlive the solver. The observer may be NULL. */
 hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double omega, hdw_resources resources,
-                               const hdw_observer *observer, hdw_solver **solver);
+                               const hdw_observer *observer, hdw_solver **created);
 
 /* Solves for every source, estimates the error, and solves again on a finer plan if that misses the tolerance.
  * After HDWGF_NOT_CONVERGED the answer is still available. HDWGF_STOPPED follows HDW_SAVE_AND_STOP.

@@ -136,14 +136,14 @@ static hdwgf_status find_singularities(const hdw_surroundings *around, const hdw
     HDW_TRY(image_distance(around, patch, (hdw_patch_filter){HDW_BOUNDARY_ROLES, HDW_ANY_BODY, patch->body}, reach,
                            &distance));
   if (!on_rim_chart) distance = fmin(distance, 2 * hdw_distance_to_rim(scene, &patch->box));
-  for (int axis = 0; axis < patch->dimension - 1; axis++)
+  for (int axis = 0; axis < hdw_patch_axes(patch); axis++)
     rho[axis] = fmin(rho[axis], hdw_bernstein_radius(0, fmin(distance, 1e9 * reach) / patch->half_length[axis]));
   for (const hdw_excitation *e = scene->excitations; e < scene->excitations + scene->problem->source_count; e++)
     for (const hdw_force *force = e->forces; force < e->forces + e->force_count; force++) {
       const hdw_box place = hdw_point_box(force->position);
       if (hdw_box_distance(&place, &patch->box) > reach) continue;
       const hdw_foot foot = hdw_patch_foot(patch, force->position);
-      for (int axis = 0; axis < patch->dimension - 1; axis++) {
+      for (int axis = 0; axis < hdw_patch_axes(patch); axis++) {
         const double *tangent = foot.frame.tangent[axis], half_length = patch->half_length[axis];
         const double along = hdw_dot(foot.offset, tangent) / hdw_norm(tangent);
         const double across = sqrt(fmax(0, foot.distance * foot.distance - along * along));
@@ -182,7 +182,7 @@ hdwgf_status hdw_patch_demand(const hdw_surroundings *around, const hdw_patch *p
   if (around->receivers.count > 0 || patch->role == HDW_ABSORBER)
     receiver_distance = hdw_box_tree_distance(&around->receivers, patch->box, 100 * hdw_patch_radius(patch));
   if (patch->role == HDW_GHOST) receiver_distance = 0;
-  for (int axis = 0; axis < patch->dimension - 1; axis++) {
+  for (int axis = 0; axis < hdw_patch_axes(patch); axis++) {
     const double half_length = patch->half_length[axis], phase = resolution->wavenumber * half_length;
     const double receiver_rho = hdw_bernstein_radius(0, receiver_distance / half_length);
     double tail[SAMPLES] = {0};

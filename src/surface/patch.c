@@ -152,7 +152,7 @@ void hdw_patch_square(hdw_patch *patch, const double center[3], double half_side
   patch->curvature = 0;
   patch->box = hdw_point_box(center);
   memcpy(patch->center, center, sizeof patch->center);
-  for (int i = 0; i < patch->dimension - 1; i++) {
+  for (int i = 0; i < hdw_patch_axes(patch); i++) {
     patch->half_length[i] = half_side;
     patch->box.low[i] -= half_side;
     patch->box.high[i] += half_side;
@@ -191,7 +191,7 @@ hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]) {
     foot.distance = hdw_norm(foot.offset);
     double next[2], moved = 0;
     step_towards_foot(patch, &foot, next);
-    for (int i = 0; i < patch->dimension - 1; i++) moved += fabs(next[i] - foot.parameter[i]) * patch->half_length[i];
+    for (int i = 0; i < hdw_patch_axes(patch); i++) moved += fabs(next[i] - foot.parameter[i]) * patch->half_length[i];
     if (step == 30 || moved <= 1e-3 * foot.distance + 1e-15 * hdw_patch_radius(patch)) break;
     memcpy(foot.parameter, next, sizeof next);
   }
@@ -206,7 +206,7 @@ hdw_foot hdw_patch_foot(const hdw_patch *patch, const double x[3]) {
 
 double hdw_foot_bernstein_radius(const hdw_patch *patch, const hdw_foot *foot) {
   double rho = INFINITY;
-  for (int i = 0; i < patch->dimension - 1; i++) {
+  for (int i = 0; i < hdw_patch_axes(patch); i++) {
     const double speed = hdw_norm(foot->frame.tangent[i]),
                  along = hdw_dot(foot->offset, foot->frame.tangent[i]) / speed;
     const double across = sqrt(fmax(0, foot->distance * foot->distance - along * along));

@@ -44,6 +44,8 @@ typedef struct {
 
 static inline int hdw_patch_order(const hdw_patch *patch) { return patch->nodes->count; }
 
+static inline int hdw_patch_axes(const hdw_patch *patch) { return patch->dimension == 3 ? 2 : 1; }
+
 static inline int hdw_patch_size(const hdw_patch *patch) {
   return patch->dimension == 3 ? patch->nodes->count * patch->nodes->count : patch->nodes->count;
 }

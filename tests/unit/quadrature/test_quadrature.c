@@ -62,7 +62,7 @@ typedef enum { ON_A_NODE, NEAR, BY_THE_NODES } target_kind;
 
 /* The radial part of the trace at x, for the inward normal. */
 static double complex computed_trace(shell *s, target_kind kind, int node, const double x[3], const hdw_trace *trace) {
-  const int d = s->dimension, size = hdw_patch_size(s->patches);
+  const int d = s->dimension == 3 ? 3 : 2, size = hdw_patch_size(s->patches);
   double normal[3];
   hdw_add_scaled((const double[3]){0}, -1 / hdw_norm(x), x, normal);
   double complex sum = 0;

@@ -1,0 +1,71 @@
+/* What one core could do at best for the parts of an application, measured in the same run. */
+#pragma once
+#include "operators/grid_parts.h"
+#include "operators/layer.h"
+
+#include <cblas.h>
+#include <omp.h>
+#include <string.h>
+
+static inline void repeat_transforms(const hdw_grid *grid, int axis, double count) {
+  for (int64_t i = 0; i < (int64_t)count; i++) {
+    fftw_execute_dft(grid->plans[axis].forward, grid->scratch->lines[0], grid->scratch->lines[1]);
+    fftw_execute_dft(grid->plans[axis].backward, grid->scratch->lines[0], grid->scratch->lines[1]);
+  }
+}
+
+/* The same transforms, on lines that stay in cache. */
+static inline double fftw_alone(const hdw_layer *layer) {
+  const double start = omp_get_wtime();
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
+    const hdw_grid *grid = layer->grids[kind];
+    const int *padded = grid->shape.padded;
+    const double unused = hdw_has_plane_levels(kind) ? 0.5 : 0; /* the slope's level goes only backwards */
+    repeat_transforms(grid, HDW_X, (double)grid->row_count - unused * grid->shape.points[HDW_Y]);
+    repeat_transforms(grid, HDW_Y, padded[HDW_X] * (grid->shape.points[HDW_Z] - unused));
+    if (!hdw_has_plane_levels(kind)) repeat_transforms(grid, HDW_Z, (double)padded[HDW_X] * padded[HDW_Y]);
+  }
+  return omp_get_wtime() - start;
+}
+
+static inline double bytes_per_second(void) {
+  enum { COUNT = 1 << 26 };
+  hdw_pool pool = {0};
+  double *array = hdw_allocate(&pool, COUNT, sizeof *array), best = 0;
+  if (array) memset(array, 63, COUNT * sizeof *array);
+  for (int repeat = 0; repeat < 4 && array; repeat++) {
+    const double start = omp_get_wtime();
+    if (cblas_ddot(COUNT / 2, array, 1, array + COUNT / 2, 1) > 0)
+      best = fmax(best, 8.0 * COUNT / (omp_get_wtime() - start));
+  }
+  hdw_pool_free(&pool);
+  return best;
+}
+
+static inline double flops_per_second(const hdw_kernel *kernel) {
+  const double start = omp_get_wtime(), flops = kernel->burn ? kernel->burn(20000000) : NAN;
+  return flops / (omp_get_wtime() - start);
+}
+
+/* Shared weights at the FMA peak, other stored ones at the memory's speed, and the rest at the peak for 261 flops a
+ * pair. */
+static inline double near_limit(const hdw_near *near, double bandwidth, double peak) {
+  const double precision = near->is_single ? 0.5 : 1;
+  double seconds = 0;
+  for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++) {
+    const double sources = hdw_patch_size(&near->layout->surface->patches[block->source]),
+                 stored = block->row_count * sources;
+    seconds += precision * stored * fmax(72 * block->uses / peak, 144 / bandwidth);
+    for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
+      if (block->closeness[node] != HDW_FAR && !hdw_near_stores(block, node))
+        seconds += 261 * block->uses * sources / peak;
+  }
+  return seconds;
+}
+
+/* Spreading and interpolation each pass over the nodes and the grids' pieces at least once. */
+static inline double transfer_limit(const hdw_layer *layer, double bandwidth) {
+  double bytes = (double)layer->near.layout->node_count * (48 + sizeof(hdw_node));
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) bytes += 48 * (double)layer->grids[kind]->gather.received;
+  return 2 * bytes / bandwidth;
+}
