@@ -129,7 +129,22 @@ static double fading(double distance, double half_length, double order) {
   return isfinite(distance) ? pow(hdw_bernstein_radius(0, distance / half_length), -fmax(0, order - half_length)) : 0;
 }
 
-static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, int own, hdw_sizes *errors) {
+/* Around a cavity of some wavelengths a Rayleigh wave hardly leaks, and brings the error of every patch to a witness
+ * close to the wall. This is the share that reaches one. */
+static double circulating_share(const hdw_pass *pass, const hdw_witnesses *witnesses, int body) {
+  const double size = body > 0 ? hdw_box_diagonal(&pass->scene.obstacle_boxes[body - 1]) : 0;
+  const double decay = sqrt(pow(hdw_rayleigh_wavenumber(pass->scene.medium.kappa), 2) - 1);
+  double share = 0;
+  for (int w = 0; w < witnesses->count && size > 40; w++) {
+    hdw_foot foot;
+    if (hdw_surface_nearest(&pass->surface, hdw_on_body(body), witnesses->points[w], 30 / decay, &foot))
+      share = fmax(share, exp(-decay * foot.distance));
+  }
+  return share * fmin(4, size / 100);
+}
+
+static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, int own, double circulating,
+                        hdw_sizes *errors) {
   const hdw_patch *patch = hdw_own_patch(&pass->layout, own);
   if (patch->role == HDW_ABSORBER || hdw_boundary_of(pass, patch) == HDW_RIGID) return;
   const double order = hdw_patch_order(patch),
@@ -145,14 +160,21 @@ static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, in
     double complex density[3 * HDW_MAX_PATCH_NODES];
     hdw_pass_density(pass, s, own, true, density);
     const double error = TAIL_SAFETY * density_tail(patch, density);
-    errors[s].motion = fmax(errors[s].motion, error * fading(distance.motion, length, order) * length / order);
-    errors[s].potentials = fmax(errors[s].potentials, error * fading(distance.potentials, length, order));
+    errors[s].motion =
+        fmax(errors[s].motion, error * fmax(circulating, fading(distance.motion, length, order) * length / order));
+    errors[s].potentials =
+        fmax(errors[s].potentials, error * fmax(circulating, fading(distance.potentials, length, order)));
   }
 }
 
 hdwgf_status hdw_check_free_boundaries(hdw_pass *pass, const hdw_witnesses *witnesses, hdw_sizes *errors) {
   HDW_TRY(hdw_compute_motion(pass));
-  for (int own = 0; own < pass->layout.count; own++) check_tails(pass, witnesses, own, errors);
+  for (int body = 0; body <= pass->problem->obstacle_count; body++) {
+    if (body > 0 && pass->problem->obstacles[body - 1].boundary == HDW_RIGID) continue;
+    const double circulating = circulating_share(pass, witnesses, body);
+    for (int own = 0; own < pass->layout.count; own++)
+      if (hdw_own_patch(&pass->layout, own)->body == body) check_tails(pass, witnesses, own, circulating, errors);
+  }
   identity id = {0};
   const hdwgf_status status = check_identity(pass, witnesses, &id, errors);
   hdw_pool_free(&id.pool);
