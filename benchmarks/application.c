@@ -110,9 +110,10 @@ static void report_work(const benchmark *b) {
          b->pass.surface.patch_count);
 }
 
-static hdwgf_status report_error(benchmark *b) {
+/* Against double precision and grids that are 1000 times as accurate. */
+static hdwgf_status report_error(benchmark *b, const char *name, double quadrature_accuracy) {
   const hdw_grid_settings grid = hdw_grid_settings_for(1e-3 * ACCURACY, 1.3);
-  const hdw_layer_settings finer = {1e-3 * ACCURACY, false, true, {grid, grid, grid}};
+  const hdw_layer_settings finer = {quadrature_accuracy, false, true, {grid, grid, grid}};
   hdw_layer_destroy(&b->layer);
   HDW_TRY(hdw_layer_create(&b->pass.layout, b->pass.scene.medium, b->pass.traces, &finer, &b->layer));
   hdw_layer_apply(&b->layer, b->density, b->reference);
@@ -122,7 +123,7 @@ static hdwgf_status report_error(benchmark *b) {
     norm += pow(cabs(b->reference[i]), 2);
   }
   error = sqrt(over_ranks(error, MPI_SUM) / over_ranks(norm, MPI_SUM));
-  REPORT("relative_error %.1e (against the operator made for %.0e)\n", error, 1e-3 * ACCURACY);
+  REPORT("%s %.1e\n", name, error);
   hdw_layer_destroy(&b->layer);
   return HDWGF_OK;
 }
@@ -180,7 +181,8 @@ static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
          "%.3f\nlimit_spread_and_interpolate %.3f\n",
          1e-9 * bandwidth, 1e-9 * peak, fftw_alone(&b->layer), near_limit(&b->layer.near, bandwidth, peak),
          transfer_limit(&b->layer, bandwidth));
-  HDW_TRY(report_error(b));
+  HDW_TRY(report_error(b, "error_of_sum", b->pass.plan.quadrature_accuracy));
+  HDW_TRY(report_error(b, "error_with_quadrature", 1e-3 * ACCURACY));
   return time_fmm3d(b, fmm3d, seconds);
 }
 

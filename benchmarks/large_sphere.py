@@ -50,8 +50,7 @@ def checks(file: Any, normals: Array, weights: Array) -> dict[str, float]:
     u, stress = (file[f"receivers/shell/total/{name}"][0, 0] for name in ("u", "stress"))
     power = OMEGA / 2 * weights @ np.einsum("pij,pj,pi->p", stress.reshape(-1, 3, 3), normals, u.conj()).imag
     incident = OMEGA ** 2 * P_SPEED / 2 * np.pi * RADIUS ** 2
-    return {"error estimate": float(file["solver/error_estimate"][0, 0]),
-            "boundary residual on the sphere": float(residual[:SAMPLES].max()),
+    return {"boundary residual on the sphere": float(residual[:SAMPLES].max()),
             "boundary residual on the ground": float(residual[SAMPLES:].max()),
             "energy imbalance": float(abs(power) / incident)}
 
@@ -61,7 +60,8 @@ def main() -> None:
     normals, weights = enclosing_sphere(RADIUS + 2)
     with tempfile.TemporaryDirectory(prefix="hdwgf-", dir=".") as name:
         directory = Path(name).resolve()
-        settings: runs.Settings = {"output.stress": True}
+        # The added receivers must not refine the solve that they check.
+        settings: runs.Settings = {"output.stress": True, "method.refine": False}
         sets = {"boundary": boundary_points().reshape(-1, 3), "shell": CENTER + (RADIUS + 2) * normals}
         for label, points in sets.items():
             np.savetxt(directory / f"{label}.csv", points, delimiter=",")
@@ -71,6 +71,7 @@ def main() -> None:
             figures = checks(file, normals, weights)
             print(f"{file['solver/unknowns'][0]} unknowns, {file['solver/iterations'][0, 0]} steps, {seconds:.0f} s, "
                   f"{1e-9 * file['timing/peak_memory'][()].max():.1f} GB on the largest rank")
+            print(f"the solver's estimate, with these receivers: {file['solver/error_estimate'][0, 0]:.1e}")
             print("seconds in each phase:", np.round(file["timing/seconds"][()], 1))
     for label, value in figures.items():
         print(f"{label}: {value:.1e}")
