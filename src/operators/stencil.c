@@ -7,7 +7,7 @@
 /* Fitted to the measured error of u and its gradient, for a rough and for a wavelike density. The smoothed kernel's
  * band ends at 2.5 radians a cell, and the grid has just enough points a wavelength for the window. */
 hdw_grid_settings hdw_grid_settings_for(double accuracy, double refinement) {
-  const double digits = 0.35 - log10(accuracy);
+  const double digits = fmax(3.7, 0.35 - log10(accuracy)); /* the fit is too hopeful for narrower windows */
   hdw_grid_settings settings = {.spacing = 2 * M_PI / (refinement * (3.1 + 0.2 * digits)),
                                 .beta = 2.2 + 2.55 * digits,
                                 .support = (int)fmin(HDW_MAX_SUPPORT, ceil(0.7 + 1.17 * digits)),
