@@ -67,6 +67,13 @@ def test_chebyshev_nodes_converge_too(solve, name, tolerance):
     assert_quiet(result)
 
 
+@pytest.mark.parametrize("name, tolerance", [("tunnel-free", 1e-3), ("cavity-free", 1e-3)])
+def test_the_first_plan_is_enough(solve, name, tolerance):
+    """Refinement could hide a fault that only slows convergence, such as one in a principal value."""
+    result = solve(name, {"tolerance": tolerance, "method.refine": False, "sources": load(name)["sources"][:1]})
+    assert_below(tolerance, error=error_of_sources(result, name, [0]))
+
+
 @pytest.mark.parametrize("formulation", ["hd", "traction"])
 @pytest.mark.parametrize("name, tolerance", [("disc", 1e-6), ("kite", 1e-6), ("sphere", 1e-2)])
 def test_other_formulations_agree(solve, name, tolerance, formulation):

@@ -108,7 +108,8 @@ static hdwgf_status split_at_rim(mesher *m, const piece *p, int depth) {
 
 static void count_parts(const mesher *m, const piece *p, const hdw_patch *patch, const bool unresolved[2],
                         int parts[2]) {
-  for (int i = 0; i < hdw_patch_axes(patch); i++) {
+  const int axes = patch->dimension == 3 ? 2 : 1;
+  for (int i = 0; i < axes; i++) {
     const double side = 2 * patch->half_length[i];
     const int for_size = (int)fmin(1e4, ceil(side / m->around.resolution->longest_side - 1e-9));
     /* A turn that a shorter side cannot account for is left to the longer one. */
@@ -116,7 +117,7 @@ static void count_parts(const mesher *m, const piece *p, const hdw_patch *patch,
     parts[i] = for_size > 1 ? for_size : unresolved[i] || turns ? 2 : 1;
   }
   if (p->chart->half_side > 0 && parts[0] * parts[1] > 1)
-    for (int i = 0; i < hdw_patch_axes(patch); i++) parts[i] = 2;
+    for (int i = 0; i < axes; i++) parts[i] = 2;
 }
 
 static hdwgf_status refine(mesher *m, const piece *p, const hdw_patch *known, int depth) {

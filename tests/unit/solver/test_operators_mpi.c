@@ -3,6 +3,7 @@
 
 #include "unit/solver/scenes.h"
 
+#include <omp.h>
 #include <stdlib.h>
 
 /* A wave with some roughness, the same on any number of ranks. */
@@ -55,6 +56,11 @@ static void compare_fast_with_direct(int dimension) {
     for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
       settings.grids[kind] = hdw_grid_settings_for(accuracies[i], 1 + 0.3 * ((kind + i) % 3));
     assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
+    if (i > 0) continue;
+    const int threads = omp_get_max_threads();
+    omp_set_num_threads(12); /* so many that they share each plane of the grid */
+    assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
+    omp_set_num_threads(threads);
   }
   hdw_pass_destroy(&pass);
 }
