@@ -77,7 +77,7 @@ def test_the_first_plan_is_enough(solve, name, tolerance):
 @pytest.mark.parametrize("formulation", ["hd", "traction"])
 @pytest.mark.parametrize("name, tolerance", [("disc", 1e-6), ("kite", 1e-6), ("sphere", 1e-2)])
 def test_other_formulations_agree(solve, name, tolerance, formulation):
-    result = solve(name, {"tolerance": tolerance, "method.formulation": formulation,
+    result = solve(name, {"tolerance": tolerance, "method.formulation": formulation, "method.refine": name != "sphere",
                           "sources": load(name)["sources"][1:2]})
     print("steps", steps(result))
     assert_below(tolerance, error=error_of_sources(result, name, [1]))
