@@ -97,8 +97,8 @@ static void report_work(const benchmark *b) {
   double pairs = 0, points = 0;
   for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++)
     for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
-      pairs +=
-          (block->closeness[node] != HDW_FAR) * block->uses * hdw_patch_size(&b->pass.surface.patches[block->source]);
+      pairs += (block->closeness[node] != HDW_FAR) * block->uses *
+               hdw_patch_size(&b->pass.held.surface.patches[block->source]);
   int planes = INT32_MAX;
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
     points += hdw_grid_work(b->layer.grids[kind]);
@@ -107,7 +107,7 @@ static void report_work(const benchmark *b) {
   pairs = over_ranks(pairs, MPI_MAX);
   points = over_ranks(points, MPI_MAX);
   REPORT("rank_near_pairs %.4g\nrank_grid_points %.4g\nfewest_planes %d\npatches %d\n", pairs, points, planes,
-         b->pass.surface.patch_count);
+         (int)b->pass.held.whole.patches);
 }
 
 /* Against double precision and grids that are 1000 times as accurate. */
@@ -166,7 +166,7 @@ static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
   HDW_TRY(hdw_pass_distribute(&b->pass));
   HDW_TRY(hdw_layer_create(&b->pass.layout, b->pass.scene.medium, b->pass.traces, &b->pass.choice.layer, &b->layer));
   const double setup = over_ranks(MPI_Wtime() - start, MPI_MAX);
-  REPORT("nodes %lld\nranks %d\nthreads %d\nsetup_seconds %.2f\n", (long long)b->pass.surface.node_count, ranks,
+  REPORT("nodes %lld\nranks %d\nthreads %d\nsetup_seconds %.2f\n", (long long)b->pass.held.whole.nodes, ranks,
          omp_get_max_threads(), setup);
   HDW_TRY_ALL(MPI_COMM_WORLD, make_density(b));
   const double seconds = time_application(b);

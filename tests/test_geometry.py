@@ -72,8 +72,7 @@ def test_surface_values_are_those_of_receivers_at_the_nodes(solve, case):
     """Both runs may err by the tolerance, and derivatives get ten times as much."""
     first = solve({key: value for key, value in case.items() if key != "receivers"})  # so the surface is resolved
     nodes = first["surface/0/points"]
-    chosen = np.random.default_rng(0).choice(np.flatnonzero(np.linalg.norm(nodes[:, :-1], axis=-1) < 0.6
-                                                            + (case["dimension"] == 2)), 60, replace=False)
+    chosen = np.flatnonzero(np.linalg.norm(nodes[:, :-1], axis=-1) < 0.6 + (case["dimension"] == 2))
     second = solve(case | dict(receivers=probe(nodes[chosen]), output=dict(stress=True)))
     normals, phi_s = first["surface/0/normals"][chosen], second.total("phi_s")[0]
     assert len(set(first["surface/0/body"][chosen])) == 1 + len(case["obstacles"])

@@ -2,6 +2,7 @@
 
 #include "api/messages.h"
 #include "api/runtime.h"
+#include "base/parallel.h"
 #include "io/case.h"
 
 #include <math.h>
@@ -32,6 +33,7 @@ void hdw_tell_plan(const hdwgf_listener *listener, int dimension, const hdw_plan
 
 /* The search for what would fit, which gives up at `deadline` so that a refusal is prompt. */
 typedef struct {
+  MPI_Comm comm;
   double omega, deadline;
   hdw_resources resources;
   char advice[512];
@@ -39,10 +41,14 @@ typedef struct {
 } search;
 
 static bool would_fit(const search *s, const hdw_problem *problem, int ranks) {
-  hdw_forecast forecast;
-  return omp_get_wtime() < s->deadline &&
-         hdw_forecast_solve(problem, s->omega, ranks, s->resources, &forecast) == HDWGF_OK &&
-         forecast.largest_rank_bytes <= s->resources.rank_memory;
+  int has_time = omp_get_wtime() < s->deadline;
+  hdw_reduce(s->comm, &has_time, 1, MPI_INT, MPI_MIN);
+  hdw_solver *solver = NULL;
+  const bool fits = has_time &&
+                    hdw_solver_create(s->comm, problem, s->omega, ranks, s->resources, NULL, &solver) == HDWGF_OK &&
+                    hdw_solver_forecast(solver).largest_rank_bytes <= s->resources.rank_memory;
+  hdw_solver_destroy(solver);
+  return fits;
 }
 
 #define ADVISE(s, ...)                                                                                                 \
@@ -73,9 +79,9 @@ static void advise_other_case(search *s, const hdw_problem *problem, int ranks) 
     }
 }
 
-static void explain_refusal(const hdw_problem *problem, double omega, const hdw_seating *layout,
+static void explain_refusal(MPI_Comm comm, const hdw_problem *problem, double omega, const hdw_seating *layout,
                             const hdwgf_forecast *forecast) {
-  search s = {.omega = omega, .deadline = omp_get_wtime() + 3, .resources = layout->resources};
+  search s = {.comm = comm, .omega = omega, .deadline = omp_get_wtime() + 3, .resources = layout->resources};
   advise_other_case(&s, problem, layout->ranks);
   s.deadline = omp_get_wtime() + 3;
   advise_more_nodes(&s, problem, layout, forecast->rank_memory / layout->resources.rank_memory);
@@ -85,10 +91,8 @@ static void explain_refusal(const hdw_problem *problem, double omega, const hdw_
       hdw_bytes_phrase(forecast->rank_memory * layout->ranks_per_node).text, s.advice);
 }
 
-hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_seating *layout,
-                         const hdwgf_listener *listener, hdwgf_forecast *forecast) {
-  hdw_forecast planned;
-  HDW_TRY(hdw_forecast_solve(problem, omega, layout->ranks, layout->resources, &planned));
+void hdw_foresee(MPI_Comm comm, const hdw_problem *problem, double omega, const hdw_seating *layout,
+                 hdw_forecast planned, const hdwgf_listener *listener, hdwgf_forecast *forecast) {
   const double needed = planned.largest_rank_bytes, limit = layout->resources.rank_memory;
   *forecast = (hdwgf_forecast){.unknowns = planned.plan.unknowns,
                                .operator_name = operator_names[planned.plan.operator_kind],
@@ -106,8 +110,7 @@ hdwgf_status hdw_foresee(const hdw_problem *problem, double omega, const hdw_sea
         listener,
         "for want of memory the operator is about %.0f times slower than the quickest; more nodes would allow that one",
         planned.slowdown);
-  if (!forecast->fits) explain_refusal(problem, omega, layout, forecast);
-  return HDWGF_OK;
+  if (!forecast->fits) explain_refusal(comm, problem, omega, layout, forecast);
 }
 
 static hdwgf_status check_problem(const hdw_problem *problem, const hdw_seating *layout, const hdwgf_listener *listener,
@@ -115,7 +118,14 @@ static hdwgf_status check_problem(const hdw_problem *problem, const hdw_seating 
   hdw_tell(listener, "Layout: %s x %s, %d on each node", hdw_count_phrase(layout->ranks, "rank").text,
            hdw_count_phrase(layout->resources.threads, "thread").text, layout->ranks_per_node);
   if (problem->frequency_count > 1) hdw_tell(listener, "Frequencies: %d", problem->frequency_count);
-  HDW_TRY(hdw_foresee(problem, hdw_highest_omega(problem), layout, listener, forecast));
+  const double omega = hdw_highest_omega(problem);
+  hdw_solver *solver = NULL;
+  const hdwgf_status status =
+      hdw_solver_create(MPI_COMM_NULL, problem, omega, layout->ranks, layout->resources, NULL, &solver);
+  const hdw_forecast planned = status == HDWGF_OK ? hdw_solver_forecast(solver) : (hdw_forecast){0};
+  hdw_solver_destroy(solver);
+  HDW_TRY(status);
+  hdw_foresee(MPI_COMM_NULL, problem, omega, layout, planned, listener, forecast);
   if (!forecast->fits) hdw_tell_warning(listener, "%s", hdwgf_error_message());
   return HDWGF_OK;
 }

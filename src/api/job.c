@@ -17,16 +17,18 @@ hdwgf_status hdw_job_open(hdw_job *job, MPI_Comm comm, hdwgf_case *document, con
   return hdw_seating_survey(job->comm, &job->options, &job->layout);
 }
 
-hdwgf_status hdw_job_foresee(hdw_job *job, double omega) {
-  hdw_monitor_enter(&job->monitor, HDW_PHASE_PLAN);
-  hdwgf_status status = HDWGF_OK;
-  if (hdw_rank(job->comm) == 0) {
-    hdwgf_forecast forecast = {0};
-    status = hdw_foresee(&job->problem, omega, &job->layout, &job->options.listener, &forecast);
-    if (status == HDWGF_OK && !forecast.fits) status = HDWGF_FAILED;
-    job->foreseen_unknowns = forecast.unknowns;
-  }
-  return hdw_agree(job->comm, status);
+hdwgf_status hdw_job_plan(hdw_job *job, double omega, hdw_solver **solver) {
+  return hdw_solver_create(job->comm, &job->problem, omega, job->layout.ranks, job->layout.resources,
+                           &job->monitor.observer, solver);
+}
+
+hdwgf_status hdw_job_foresee(hdw_job *job, double omega, hdw_solver **solver) {
+  hdwgf_forecast forecast;
+  HDW_TRY(hdw_job_plan(job, omega, solver));
+  hdw_foresee(job->comm, &job->problem, omega, &job->layout, hdw_solver_forecast(*solver), &job->options.listener,
+              &forecast);
+  job->foreseen_unknowns = forecast.unknowns;
+  return forecast.fits ? HDWGF_OK : HDWGF_FAILED;
 }
 
 void hdw_job_close(hdw_job *job) {

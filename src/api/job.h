@@ -10,14 +10,17 @@ typedef struct {
   hdw_problem problem;
   hdw_seating layout;
   hdw_monitor monitor;
-  int64_t foreseen_unknowns; /* on the first rank */
+  int64_t foreseen_unknowns;
 } hdw_job;
 
 /* All are collective. The job must not move, and must be closed after a failure too. */
 hdwgf_status hdw_job_open(hdw_job *job, MPI_Comm comm, hdwgf_case *document, const hdwgf_options *options);
 
-/* Tells the plan, and refuses one that does not fit in memory. */
-hdwgf_status hdw_job_foresee(hdw_job *job, double omega);
+/* The caller destroys the solver, after a failure too. The second also tells the plan, and refuses one that does not
+ * fit in memory. */
+hdwgf_status hdw_job_plan(hdw_job *job, double omega, hdw_solver **solver);
+hdwgf_status hdw_job_foresee(hdw_job *job, double omega, hdw_solver **solver);
+
 void hdw_job_close(hdw_job *job);
 
 /* Not collective. These two stand around any work on an open job. */

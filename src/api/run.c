@@ -10,6 +10,7 @@
 
 typedef struct {
   hdw_job job;
+  hdw_solver *solver; /* of the current frequency, if it is planned */
   hdw_result *result;
   hdw_checkpoint *checkpoint;
   hdw_schedule schedule;
@@ -47,24 +48,26 @@ static hdwgf_status load_state(void *context, hdw_solve_state *state) {
   return HDWGF_OK;
 }
 
-static hdwgf_status solve_and_answer(run *r, hdw_solver *solver, hdw_answer *answer) {
+static hdwgf_status solve_and_answer(run *r, hdw_answer *answer) {
   const double tightening = hdw_checkpoint_tightening(r->checkpoint, r->frequency);
   const hdw_checkpointer checkpointer = {r, poll_ranks, save_state, tightening, tightening > 0 ? load_state : NULL};
-  const hdwgf_status status = hdw_solver_solve(solver, &checkpointer);
+  const hdwgf_status status = hdw_solver_solve(r->solver, &checkpointer);
   if (status != HDWGF_OK && status != HDWGF_NOT_CONVERGED) return status;
   if (status == HDWGF_NOT_CONVERGED && !*r->shortfall)
     (void)snprintf(r->shortfall, sizeof r->shortfall, "%s%s", r->job.monitor.label, hdwgf_error_message());
-  return hdw_solver_answer(solver, answer);
+  return hdw_solver_answer(r->solver, answer);
+}
+
+static void drop_solver(run *r) {
+  hdw_solver_destroy(r->solver);
+  r->solver = NULL;
 }
 
 static hdwgf_status compute_answer(run *r, hdw_answer *answer) {
   hdw_job *job = &r->job;
-  hdw_solver *solver = NULL;
-  hdwgf_status status = hdw_solver_create(job->comm, &job->problem, job->problem.omega[r->frequency],
-                                          job->layout.resources, &job->monitor.observer, &solver);
-  if (status == HDWGF_OK) status = solve_and_answer(r, solver, answer);
-  if (solver) hdw_solver_destroy(solver);
-  HDW_TRY(status);
+  if (!r->solver) HDW_TRY(hdw_job_plan(job, job->problem.omega[r->frequency], &r->solver));
+  HDW_TRY(solve_and_answer(r, answer));
+  drop_solver(r);
   hdw_monitor_enter(&job->monitor, HDW_PHASE_OUTPUT);
   if (r->frequency + 1 == job->problem.frequency_count) return HDWGF_OK;
   const int first = job->monitor.first_recent_warning, count = job->monitor.warnings.count - first;
@@ -142,7 +145,8 @@ static hdwgf_status open_files(run *r, const hdwgf_case *document, const char *p
 
 static hdwgf_status run_case(run *r, const hdwgf_case *document, const char *path) {
   hdw_job *job = &r->job;
-  HDW_TRY(hdw_job_foresee(job, hdw_highest_omega(&job->problem)));
+  HDW_TRY(hdw_job_foresee(job, hdw_highest_omega(&job->problem), &r->solver));
+  if (job->problem.frequency_count > 1) drop_solver(r);
   HDW_TRY(open_files(r, document, path));
   r->schedule = (hdw_schedule){.interval = job->options.checkpoint_interval, .limit = job->options.time_limit};
   for (; r->frequency < job->problem.frequency_count; r->frequency++) {
@@ -170,6 +174,7 @@ hdwgf_status hdwgf_run(MPI_Comm comm, hdwgf_case *document, const char *result_p
   if (status == HDWGF_OK) {
     const hdw_host_settings host = hdw_job_enter(&r.job);
     status = run_case(&r, document, result_path);
+    drop_solver(&r);
     hdw_checkpoint_close(r.checkpoint);
     hdw_result_close(r.result);
     (void)hdw_job_leave(&r.job, host, status);

@@ -16,10 +16,7 @@ static hdwgf_status plan(hdwgf_solver *handle, int frequency) {
   if (frequency < 0 || frequency >= job->problem.frequency_count)
     return HDW_FAIL(HDWGF_BAD_INPUT, "there is no frequency %d: the case has 0 to %d", frequency,
                     job->problem.frequency_count - 1);
-  const double omega = job->problem.omega[frequency];
-  HDW_TRY(hdw_job_foresee(job, omega));
-  return hdw_solver_create(job->comm, &job->problem, omega, job->layout.resources, &job->monitor.observer,
-                           &handle->solver);
+  return hdw_job_foresee(job, job->problem.omega[frequency], &handle->solver);
 }
 
 hdwgf_status hdwgf_solver_create(MPI_Comm comm, hdwgf_case *document, int frequency, const hdwgf_options *options,
@@ -61,14 +58,12 @@ hdwgf_status hdwgf_solver_solve(hdwgf_solver *solver) {
 /* From each rank's own[S][rows.count][components] to all[S][rows.total][components][2], as a sum with zeros. */
 static void gather(const hdw_job *job, hdw_rows rows, int components, const double complex *own, double *all) {
   if (!all) return;
-  const int64_t width = 2 * components, length = job->problem.source_count * rows.total * width, chunk = 1 << 24;
+  const int64_t width = 2 * components, length = job->problem.source_count * rows.total * width;
   memset(all, 0, length * sizeof *all);
   for (int s = 0; s < job->problem.source_count && rows.count > 0; s++)
     memcpy(all + (s * rows.total + rows.first) * width, own + s * rows.count * components,
            rows.count * width * sizeof *all);
-  for (int64_t first = 0; first < length; first += chunk)
-    MPI_Allreduce(MPI_IN_PLACE, all + first, (int)(length - first < chunk ? length - first : chunk), MPI_DOUBLE,
-                  MPI_SUM, job->comm);
+  hdw_reduce(job->comm, all, length, MPI_DOUBLE, MPI_SUM);
 }
 
 static hdwgf_status check_points(int64_t count, int dimension, const double *points) {

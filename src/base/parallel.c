@@ -4,25 +4,42 @@
 
 int hdw_rank(MPI_Comm comm) {
   int rank = 0;
-  MPI_Comm_rank(comm, &rank);
+  if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
   return rank;
 }
 
 int hdw_ranks(MPI_Comm comm) {
   int ranks = 1;
-  MPI_Comm_size(comm, &ranks);
+  if (comm != MPI_COMM_NULL) MPI_Comm_size(comm, &ranks);
   return ranks;
 }
 
 hdw_range hdw_share(int64_t total, int part, int parts) {
-  const int64_t first = total * part / parts;
-  return (hdw_range){first, total * (part + 1) / parts - first};
+  const int64_t whole = total / parts, rest = total % parts, first = whole * part + rest * part / parts;
+  return (hdw_range){first, whole * (part + 1) + rest * (part + 1) / parts - first};
+}
+
+void hdw_reduce(MPI_Comm comm, void *values, int64_t count, MPI_Datatype type, MPI_Op operation) {
+  enum { AT_ONCE = 1 << 24 }; /* MPI counts are int, and some libraries count the bytes in one too */
+  int size = 0;
+  if (comm == MPI_COMM_NULL) return;
+  MPI_Type_size(type, &size);
+  for (int64_t done = 0; done < count; done += AT_ONCE)
+    MPI_Allreduce(MPI_IN_PLACE, (char *)values + done * size, (int)(count - done < AT_ONCE ? count - done : AT_ONCE),
+                  type, operation, comm);
+}
+
+int64_t hdw_sum_before(MPI_Comm comm, int64_t count) {
+  int64_t sum = count;
+  if (comm != MPI_COMM_NULL) MPI_Scan(&count, &sum, 1, MPI_INT64_T, MPI_SUM, comm);
+  return sum - count;
 }
 
 hdwgf_status hdw_agree(MPI_Comm comm, hdwgf_status status) {
-  const int ranks = hdw_ranks(comm), own = status == HDWGF_OK ? ranks : hdw_rank(comm);
-  int failed = ranks;
-  MPI_Allreduce(&own, &failed, 1, MPI_INT, MPI_MIN, comm);
+  const int ranks = hdw_ranks(comm);
+  if (ranks == 1) return status;
+  int failed = status == HDWGF_OK ? ranks : hdw_rank(comm);
+  hdw_reduce(comm, &failed, 1, MPI_INT, MPI_MIN);
   if (failed == ranks) return HDWGF_OK;
   struct {
     hdwgf_status status;

@@ -42,6 +42,14 @@ static inline void hdw_box_include(hdw_box *box, hdw_box other) {
   }
 }
 
+static inline hdw_box hdw_widened_box(hdw_box box, double margin) {
+  for (int i = 0; i < 3; i++) {
+    box.low[i] -= margin;
+    box.high[i] += margin;
+  }
+  return box;
+}
+
 static inline double hdw_box_distance(const hdw_box *a, const hdw_box *b) {
   double gap[3];
   for (int i = 0; i < 3; i++) {

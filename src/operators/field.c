@@ -10,7 +10,7 @@ hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double 
   HDW_TRY(hdw_integrators_create(&field->pool, &field->integrators));
   HDW_NEW(&field->pool, field->is_singular, omp_get_max_threads() * cloud->count);
   return hdw_neighbours_create(
-      &field->pool, &field->physics, cloud->surface->family, cloud->surface->patches, cloud->count, cloud->patches,
+      &field->pool, quadrature_accuracy, cloud->surface->family, cloud->surface->patches, cloud->count, cloud->patches,
       (const double[2]){field->physics.radial.cutoff, field->physics.radial.cutoff}, &field->neighbours);
 }
 

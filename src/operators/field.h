@@ -2,6 +2,7 @@
 #pragma once
 #include "operators/grid.h"
 #include "operators/neighbours.h"
+#include "surface/partition.h"
 
 /* The sources that this rank can sum by itself. */
 typedef struct {
@@ -19,6 +20,11 @@ hdwgf_status hdw_field_create(const hdw_cloud *cloud, hdw_medium medium, double 
 
 /* Adds the field of each of the cloud's densities to jets[point][set]. Not collective. */
 void hdw_field_add(const hdw_field *field, int64_t count, const double (*points)[3], hdw_jet *jets);
+
+/* Collective. The same for every rank's cloud, at this rank's points. Each cloud holds its rank's own patches and
+ * ghosts. Beside a grid a point goes only to the ranks that are near it. */
+hdwgf_status hdw_field_add_over_ranks(MPI_Comm comm, const hdw_field *field, const hdw_directory *directory,
+                                      int64_t count, const double (*points)[3], hdw_jet *jets);
 
 /* Collective. Adds the grid's part to jets[point][set] at this rank's points. Each source patch must be in the slots
  * [first, first + slots) of exactly one rank. */

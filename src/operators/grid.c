@@ -1,6 +1,8 @@
 /* Lays the grid out over the ranks. */
 #include "operators/grid_parts.h"
 
+#include "surface/partition.h"
+
 #include <limits.h>
 
 void hdw_grid_reach(const hdw_grid *grid, const hdw_grid_place *place, int begin[3], int end[3]) {
@@ -24,12 +26,10 @@ static void widen(int *begin, int *end, int other_begin, int other_end) {
 }
 
 static hdwgf_status place_grid(hdw_grid *grid, int64_t count, const hdw_grid_place *places) {
-  hdw_box own[2] = {hdw_empty_box(), hdw_empty_box()}, boxes[2];
+  hdw_box own[2] = {hdw_empty_box(), hdw_empty_box()};
   for (int64_t p = 0; p < count; p++) hdw_box_include(&own[!places[p].on_plane_levels], places[p].box);
-  for (int i = 0; i < 2; i++) {
-    MPI_Allreduce(own[i].low, boxes[i].low, 3, MPI_DOUBLE, MPI_MIN, grid->comm);
-    MPI_Allreduce(own[i].high, boxes[i].high, 3, MPI_DOUBLE, MPI_MAX, grid->comm);
-  }
+  hdw_box boxes[2] = {own[0], own[1]};
+  for (int i = 0; i < 2; i++) hdw_unite_boxes(grid->comm, &boxes[i]);
   if (!hdw_grid_shape_for(grid->kind, grid->dimension, &grid->settings, boxes, &grid->shape))
     return HDW_FAIL(HDWGF_FAILED, "the scene is too large for the fast operator's grid");
   int low[3] = {INT_MAX, INT_MAX, INT_MAX}, high[3] = {0};

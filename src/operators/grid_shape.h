@@ -11,11 +11,6 @@
 typedef enum { HDW_PLANE_GRID, HDW_CROSS_GRID, HDW_BODY_GRID, HDW_WHOLE_GRID } hdw_grid_kind;
 enum { HDW_PAIR_KINDS = 3 };
 
-/* In 2D the plane counts as a body. */
-static inline bool hdw_is_body(const hdw_patch *patch) {
-  return patch->dimension == 2 || (patch->role != HDW_PLANE && patch->role != HDW_GHOST);
-}
-
 static inline hdw_grid_kind hdw_pair_kind(const hdw_patch *a, const hdw_patch *b) {
   return (hdw_grid_kind)(hdw_is_body(a) + hdw_is_body(b));
 }

@@ -2,42 +2,47 @@
 
 #include <string.h>
 
-static int unknowns_on(const hdw_surface *surface, int patch) {
-  return surface->dimension * hdw_patch_size(&surface->patches[patch]);
-}
-
 /* counts[0] and counts[1] get the patches and the unknowns wanted from each rank. */
 static hdwgf_status gather_cloud(hdw_pool *pool, const bool *needed, hdw_halo *halo, int64_t *counts[2]) {
   const hdw_layout *layout = halo->layout;
   const int ranks = hdw_ranks(layout->comm), rank = hdw_rank(layout->comm);
   int *patches = NULL, count = 0;
   for (int i = 0; i < 2; i++) HDW_NEW(pool, counts[i], ranks);
-  HDW_NEW(pool, halo->slots, layout->surface->patch_count);
-  for (int r = 0; r < ranks; r++) {
-    if (r == rank) halo->first_own = count;
-    for (int p = layout->first_patch[r]; p < layout->first_patch[r + 1]; p++) {
-      if (r != rank && !needed[p]) continue;
-      HDW_RESERVE(pool, patches, count + 1);
-      halo->slots[p] = count;
-      patches[count++] = p;
-      counts[0][r] += r != rank;
-      counts[1][r] += r != rank ? unknowns_on(layout->surface, p) : 0;
-    }
+  HDW_NEW(pool, halo->slots, layout->held->patch_count);
+  for (int p = 0; p < layout->held->patch_count; p++) {
+    const int owner = hdw_owner_of(layout->surface->patches[p].key, ranks);
+    if (owner != rank && !needed[p]) continue;
+    HDW_RESERVE(pool, patches, count + 1);
+    halo->slots[p] = count;
+    halo->first_own += owner < rank;
+    patches[count++] = p;
+    counts[0][owner] += owner != rank;
+    counts[1][owner] += owner != rank ? hdw_patch_unknowns(&layout->surface->patches[p]) : 0;
   }
   return hdw_cloud_create(pool, layout->surface, count, patches, 1, &halo->cloud);
 }
 
+static int64_t own_with_key(const hdw_layout *layout, int64_t key) {
+  int low = 0;
+  for (int high = layout->count; high - low > 1;)
+    *(hdw_own_patch(layout, (low + high) / 2)->key <= key ? &low : &high) = (low + high) / 2;
+  return low;
+}
+
 hdwgf_status hdw_halo_create(hdw_pool *pool, const hdw_layout *layout, const bool *needed, hdw_halo *halo) {
   int64_t *counts[2] = {NULL, NULL};
+  hdw_exchange *wanted = &halo->wanted;
   *halo = (hdw_halo){.layout = layout};
   HDW_TRY_ALL(layout->comm, gather_cloud(pool, needed, halo, counts));
-  HDW_TRY(hdw_exchange_create(pool, layout->comm, counts[0], sizeof(int), &halo->wanted));
+  HDW_TRY(hdw_exchange_create(pool, layout->comm, counts[0], sizeof(int64_t), wanted));
   HDW_TRY(hdw_exchange_create(pool, layout->comm, counts[1], sizeof(double complex), &halo->values));
-  for (int r = 0, slot = 0; r < halo->wanted.ranks; r++) {
-    if (counts[0][r] > 0) memcpy(halo->wanted.sent[r], halo->cloud.patches + slot, (size_t)counts[0][r] * sizeof(int));
-    slot += r == halo->wanted.rank ? layout->count : (int)counts[0][r];
+  for (int r = 0, slot = 0; r < wanted->ranks; slot += r++ == wanted->rank ? layout->count : 0)
+    for (int i = 0; i < counts[0][r]; i++) ((int64_t *)wanted->sent[r])[i] = hdw_cloud_patch(&halo->cloud, slot++)->key;
+  hdw_exchange_run(wanted, HDW_FORWARDS);
+  for (int r = 0; r < wanted->ranks; r++) {
+    int64_t *keys = (int64_t *)wanted->arrived[r];
+    for (int i = 0; i < wanted->receive_counts[r]; i++) keys[i] = own_with_key(layout, keys[i]);
   }
-  hdw_exchange_run(&halo->wanted, HDW_FORWARDS);
   return HDWGF_OK;
 }
 
@@ -45,11 +50,11 @@ void hdw_halo_begin(hdw_halo *halo, const double complex *density) {
   const hdw_layout *layout = halo->layout;
   const int d = layout->surface->dimension;
   for (int r = 0; r < halo->wanted.ranks; r++) {
-    const int *patches = (const int *)halo->wanted.arrived[r];
+    const int64_t *patches = (const int64_t *)halo->wanted.arrived[r];
     double complex *packed = (double complex *)halo->values.arrived[r];
     for (int i = 0; i < halo->wanted.receive_counts[r]; i++) {
-      const int count = unknowns_on(layout->surface, patches[i]);
-      memcpy(packed, density + d * hdw_own_node(layout, patches[i] - layout->first), (size_t)count * sizeof *packed);
+      const int count = hdw_patch_unknowns(hdw_own_patch(layout, (int)patches[i]));
+      memcpy(packed, density + d * hdw_own_node(layout, (int)patches[i]), (size_t)count * sizeof *packed);
       packed += count;
     }
   }
@@ -61,12 +66,11 @@ void hdw_halo_begin(hdw_halo *halo, const double complex *density) {
 
 void hdw_halo_end(hdw_halo *halo) {
   hdw_exchange_end(&halo->values);
-  for (int r = 0; r < halo->wanted.ranks; r++) {
-    const int *patches = (const int *)halo->wanted.sent[r];
+  for (int r = 0, slot = 0; r < halo->wanted.ranks; slot += r++ == halo->wanted.rank ? halo->layout->count : 0) {
     const double complex *packed = (const double complex *)halo->values.sent[r];
-    for (int i = 0; i < halo->wanted.send_counts[r]; i++) {
-      hdw_cloud_set(&halo->cloud, 0, halo->slots[patches[i]], packed);
-      packed += unknowns_on(halo->layout->surface, patches[i]);
+    for (int i = 0; i < halo->wanted.send_counts[r]; i++, slot++) {
+      hdw_cloud_set(&halo->cloud, 0, slot, packed);
+      packed += hdw_patch_unknowns(hdw_cloud_patch(&halo->cloud, slot));
     }
   }
 }

@@ -6,13 +6,14 @@
 
 typedef struct {
   const hdw_layout *layout;
-  hdw_cloud cloud;             /* this rank's patches and those that it needs, in the surface's order */
-  int first_own;               /* the slot of its first */
-  int *slots;                  /* of each of the surface's patches that the cloud holds */
-  hdw_exchange wanted, values; /* patch indices go forwards once; densities come backwards each time */
+  hdw_cloud cloud; /* this rank's patches and those that it needs, in the surface's order */
+  int first_own;   /* the slot of its first */
+  int *slots;      /* of each held patch that the cloud holds */
+  hdw_exchange wanted,
+      values; /* keys go forwards once, and turn into the owner's indices; densities come backwards each time */
 } hdw_halo;
 
-/* Collective. `needed` has a flag for each patch of the surface. */
+/* Collective. `needed` has a flag for each held patch. */
 hdwgf_status hdw_halo_create(hdw_pool *pool, const hdw_layout *layout, const bool *needed, hdw_halo *halo);
 
 /* Collective. After the first call the cloud has this rank's density, after the second the others' too. */

@@ -5,11 +5,14 @@
 
 static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const hdw_layer_settings *settings,
                                     bool **needed) {
-  const int patches = layer->near.layout->surface->patch_count;
+  const hdw_holding *held = layer->near.layout->held;
+  const int patches = held->patch_count;
+  if (held->cutoff < hdw_layer_cutoff(settings) || held->accuracy > settings->quadrature_accuracy)
+    return HDW_FAIL(HDWGF_FAILED, "the operator reaches past the patches that a rank holds");
   HDW_TRY(hdw_physics_create(&layer->pool, medium, settings->quadrature_accuracy, layer->physics));
   for (int kind = HDW_PAIR_KINDS - 1; kind >= 0; kind--) {
     layer->physics[kind] = layer->physics[0];
-    if (settings->uses_grid && hdw_has_pairs(layer->near.layout->surface, kind))
+    if (settings->uses_grid && hdw_has_pairs(&held->whole, kind))
       hdw_radial_smooth(&layer->physics[kind].radial, settings->grids[kind].cutoff, settings->grids[kind].beta);
   }
   HDW_NEW(&layer->pool, *needed, patches);
@@ -17,10 +20,15 @@ static hdwgf_status plan_near_field(hdw_layer *layer, hdw_medium medium, const h
   return hdw_near_plan(&layer->pool, &layer->near, *needed);
 }
 
-bool hdw_has_pairs(const hdw_surface *surface, hdw_grid_kind kind) {
-  int bodies = 0;
-  for (int p = 0; p < surface->patch_count; p++) bodies += hdw_is_body(&surface->patches[p]);
-  return (kind == HDW_PLANE_GRID || bodies > 0) && (kind == HDW_BODY_GRID || bodies < surface->patch_count);
+bool hdw_has_pairs(const hdw_totals *whole, hdw_grid_kind kind) {
+  return (kind == HDW_PLANE_GRID || whole->body_patches > 0) &&
+         (kind == HDW_BODY_GRID || whole->body_patches < whole->patches);
+}
+
+double hdw_layer_cutoff(const hdw_layer_settings *settings) {
+  double cutoff = settings->uses_grid ? 0 : INFINITY;
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) cutoff = fmax(cutoff, settings->grids[kind].cutoff);
+  return cutoff;
 }
 
 static hdwgf_status list_places(hdw_pool *pool, const hdw_layout *layout, hdw_grid_kind kind, int *count,

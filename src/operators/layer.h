@@ -25,7 +25,10 @@ typedef struct {
 } hdw_layer;
 
 /* Whether the surface has pairs of this kind. */
-bool hdw_has_pairs(const hdw_surface *surface, hdw_grid_kind kind);
+bool hdw_has_pairs(const hdw_totals *whole, hdw_grid_kind kind);
+
+/* The distance within which a rank must hold every patch around its own. */
+double hdw_layer_cutoff(const hdw_layer_settings *settings);
 
 /* Collective. `traces` has one entry for each of this rank's patches. It and the layout must outlive the layer, which
  * must not be moved, and is to be destroyed after a failure too. */

@@ -1,14 +1,9 @@
 #include "operators/layout.h"
 
-hdwgf_status hdw_layout_create(hdw_pool *pool, MPI_Comm comm, const hdw_surface *surface, hdw_layout *layout) {
-  const int ranks = hdw_ranks(comm), rank = hdw_rank(comm);
-  *layout = (hdw_layout){.comm = comm, .surface = surface};
-  HDW_NEW(pool, layout->first_patch, ranks + 1);
-  hdw_surface_partition(surface, ranks, layout->first_patch);
-  layout->first = layout->first_patch[rank];
-  layout->count = layout->first_patch[rank + 1] - layout->first;
-  layout->first_node = hdw_nodes_before(surface, layout->first);
-  layout->node_count = hdw_nodes_before(surface, layout->first + layout->count) - layout->first_node;
+hdwgf_status hdw_layout_create(hdw_pool *pool, MPI_Comm comm, const hdw_holding *held, hdw_layout *layout) {
+  *layout = (hdw_layout){comm, held, &held->surface, .first = (int)held->own.first, .count = (int)held->own.count};
+  if (layout->count > 0) layout->first_node = hdw_own_patch(layout, 0)->first_node;
+  for (int own = 0; own < layout->count; own++) layout->node_count += hdw_patch_size(hdw_own_patch(layout, own));
   HDW_NEW(pool, layout->nodes, layout->node_count);
 #pragma omp parallel for schedule(static)
   for (int own = 0; own < layout->count; own++)

@@ -1,19 +1,18 @@
 /* This rank's share of the surface. */
 #pragma once
-#include "base/parallel.h"
-#include "surface/surface.h"
+#include "surface/partition.h"
 
 typedef struct {
   MPI_Comm comm;
-  const hdw_surface *surface;
-  int *first_patch; /* of each rank, and the end of the last */
-  int first, count; /* this rank's patches */
-  int64_t first_node, node_count;
+  const hdw_holding *held;
+  const hdw_surface *surface;     /* of the holding */
+  int first, count;               /* this rank's patches among those that it holds */
+  int64_t first_node, node_count; /* likewise */
   hdw_node *nodes;
 } hdw_layout;
 
 /* Not collective. */
-hdwgf_status hdw_layout_create(hdw_pool *pool, MPI_Comm comm, const hdw_surface *surface, hdw_layout *layout);
+hdwgf_status hdw_layout_create(hdw_pool *pool, MPI_Comm comm, const hdw_holding *held, hdw_layout *layout);
 
 /* `own` counts from this rank's first patch. */
 static inline const hdw_patch *hdw_own_patch(const hdw_layout *layout, int own) {

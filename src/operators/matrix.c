@@ -96,7 +96,7 @@ static hdwgf_status create_dense(hdw_matrix *matrix, const hdw_layout *layout, P
 hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, const hdw_trace *traces,
                                const double complex *window, hdw_operator_kind kind, hdw_layer_settings settings,
                                hdw_matrix *matrix) {
-  const int64_t unknowns = layout->surface->dimension * layout->surface->node_count;
+  const int64_t unknowns = layout->surface->dimension * layout->held->whole.nodes;
   *matrix = (hdw_matrix){0};
   if (unknowns > PETSC_MAX_INT)
     return HDW_FAIL(HDWGF_FAILED, "%.3g unknowns need a PETSc with 64-bit indices", (double)unknowns);

@@ -104,34 +104,25 @@ static int count_tasks(const hdw_layout *layout) {
   return threads * (1 + squares / (threads * HDW_NEAR_COLUMNS) + (threads > 1 && squares < 32 * threads));
 }
 
-/* Equal shares of the surface's own cost, which keeps the squares and the curved patches in proportion. */
-static hdwgf_status assign_tasks(hdw_pool *scratch, const hdw_near *near, int **task_of) {
-  const hdw_layout *layout = near->layout;
-  const hdw_surface own = {.patch_count = layout->count, .patches = layout->surface->patches + layout->first};
-  int *first;
-  HDW_NEW(scratch, first, near->task_count + 1);
-  HDW_NEW(scratch, *task_of, layout->count);
-  hdw_surface_partition(&own, near->task_count, first);
-  for (int task = 0; task < near->task_count; task++)
-    for (int p = first[task]; p < first[task + 1]; p++) (*task_of)[p] = task;
-  return HDWGF_OK;
+/* Equal stretches of the keys, which keeps the squares and the curved patches in proportion. */
+static int task_of(const hdw_near *near, int own) {
+  MPI_Comm comm = near->layout->comm;
+  const int task = hdw_owner_of(hdw_own_patch(near->layout, own)->key, hdw_ranks(comm) * near->task_count);
+  return (int)hdw_clamp(task - hdw_rank(comm) * near->task_count, 0, near->task_count - 1);
 }
 
 /* A counting sort by task, which keeps the order by block. */
-static hdwgf_status make_tasks(hdw_pool *pool, hdw_pool *scratch, hdw_near *near, const candidate *candidates,
-                               int count) {
-  int *task_of;
+static hdwgf_status make_tasks(hdw_pool *pool, hdw_near *near, const candidate *candidates, int count) {
   near->task_count = count_tasks(near->layout);
-  HDW_TRY(assign_tasks(scratch, near, &task_of));
   HDW_NEW(pool, near->task_starts, near->task_count + 2);
   for (int c = 0; c < count; c++)
-    near->task_starts[task_of[candidates[c].pair.target] + 2] += near->blocks[candidates[c].pair.block].uses > 0;
+    near->task_starts[task_of(near, candidates[c].pair.target) + 2] += near->blocks[candidates[c].pair.block].uses > 0;
   for (int task = 0; task < near->task_count; task++) near->task_starts[task + 2] += near->task_starts[task + 1];
   near->pair_count = near->task_starts[near->task_count + 1];
   HDW_NEW(pool, near->pairs, near->pair_count);
   for (int c = 0; c < count; c++)
     if (near->blocks[candidates[c].pair.block].uses > 0)
-      near->pairs[near->task_starts[task_of[candidates[c].pair.target] + 1]++] = candidates[c].pair;
+      near->pairs[near->task_starts[task_of(near, candidates[c].pair.target) + 1]++] = candidates[c].pair;
   return HDWGF_OK;
 }
 
@@ -144,15 +135,15 @@ static hdwgf_status find_pairs(hdw_pool *pool, hdw_pool *scratch, hdw_near *near
   HDW_TRY(make_blocks(pool, near, s.candidates, s.count));
 #pragma omp parallel for schedule(dynamic, 4)
   for (int b = 0; b < near->block_count; b++) classify(near, &near->blocks[b]);
-  return make_tasks(pool, scratch, near, s.candidates, s.count);
+  return make_tasks(pool, near, s.candidates, s.count);
 }
 
 hdwgf_status hdw_near_plan(hdw_pool *pool, hdw_near *near, bool *needed) {
   const hdw_surface *surface = near->layout->surface;
   double cutoffs[2];
   for (int i = 0; i < 2; i++) cutoffs[i] = fmax(near->physics[i].radial.cutoff, near->physics[i + 1].radial.cutoff);
-  HDW_TRY(hdw_neighbours_create(pool, near->physics, surface->family, surface->patches, surface->patch_count, NULL,
-                                cutoffs, &near->neighbours));
+  HDW_TRY(hdw_neighbours_create(pool, near->physics->rules.accuracy, surface->family, surface->patches,
+                                near->layout->held->patch_count, NULL, cutoffs, &near->neighbours));
   hdw_pool scratch = {0};
   const hdwgf_status status = find_pairs(pool, &scratch, near);
   hdw_pool_free(&scratch);

@@ -1,12 +1,15 @@
 #include "operators/neighbours.h"
 
+double hdw_singular_reach(double accuracy, hdw_node_family family, const hdw_patch *patch) {
+  return hdw_near_reach(patch, hdw_near_radius(accuracy, family, patch));
+}
+
 static const hdw_patch *patch_of(const hdw_neighbours *neighbours, int item) {
   return &neighbours->patches[neighbours->indices ? neighbours->indices[item] : item];
 }
 
-hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, hdw_node_family family,
-                                   const hdw_patch *patches, int count, const int *indices, const double cutoffs[2],
-                                   hdw_neighbours *neighbours) {
+hdwgf_status hdw_neighbours_create(hdw_pool *pool, double accuracy, hdw_node_family family, const hdw_patch *patches,
+                                   int count, const int *indices, const double cutoffs[2], hdw_neighbours *neighbours) {
   hdw_box *boxes;
   *neighbours = (hdw_neighbours){.patches = patches, .indices = indices};
   HDW_NEW(pool, neighbours->near_radius, count);
@@ -15,14 +18,9 @@ hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, h
 #pragma omp parallel for schedule(static)
   for (int item = 0; item < count; item++) {
     const hdw_patch *patch = patch_of(neighbours, item);
-    neighbours->near_radius[item] = hdw_near_radius(&physics->rules, family, patch);
+    neighbours->near_radius[item] = hdw_near_radius(accuracy, family, patch);
     neighbours->near_reach[item] = hdw_near_reach(patch, neighbours->near_radius[item]);
-    const double cutoff = cutoffs[hdw_is_body(patch)];
-    boxes[item] = patch->box;
-    for (int i = 0; i < 3; i++) {
-      boxes[item].low[i] -= fmax(cutoff, neighbours->near_reach[item]);
-      boxes[item].high[i] += fmax(cutoff, neighbours->near_reach[item]);
-    }
+    boxes[item] = hdw_widened_box(patch->box, fmax(cutoffs[hdw_is_body(patch)], neighbours->near_reach[item]));
   }
   return hdw_box_tree_build(pool, count, boxes, &neighbours->tree);
 }

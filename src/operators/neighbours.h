@@ -14,10 +14,12 @@ typedef struct {
   hdw_box_tree tree;                /* of the items' boxes, widened to take in every target that is not far */
 } hdw_neighbours;
 
+/* No target further from the patch's box is singular, at this accuracy of the quadrature. */
+double hdw_singular_reach(double accuracy, hdw_node_family family, const hdw_patch *patch);
+
 /* `cutoffs` are the longest around the plane's patches and around the bodies'. */
-hdwgf_status hdw_neighbours_create(hdw_pool *pool, const hdw_physics *physics, hdw_node_family family,
-                                   const hdw_patch *patches, int count, const int *indices, const double cutoffs[2],
-                                   hdw_neighbours *neighbours);
+hdwgf_status hdw_neighbours_create(hdw_pool *pool, double accuracy, hdw_node_family family, const hdw_patch *patches,
+                                   int count, const int *indices, const double cutoffs[2], hdw_neighbours *neighbours);
 
 /* Fills `foot` for a singular target. */
 hdw_closeness hdw_closeness_to(const hdw_neighbours *neighbours, int item, const double x[3], double cutoff,

@@ -183,10 +183,10 @@ void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hd
 
 /* Kernel and density each bring one phase. Nothing is gained by beating the rule's error for distant targets, but the
  * highest modes of the density must not be amplified. */
-double hdw_near_radius(const hdw_rule_maker *maker, hdw_node_family family, const hdw_patch *patch) {
+double hdw_near_radius(double accuracy, hdw_node_family family, const hdw_patch *patch) {
   const int order = hdw_patch_order(patch), degree = hdw_rule_degree(family, order);
   const double phase = 2 * hdw_patch_radius(patch) + 2 * hdw_patch_radius(patch) * patch->curvature;
-  const double wanted = fmax(maker->accuracy, 2 * hdw_coefficient_size(degree, phase, INFINITY));
+  const double wanted = fmax(accuracy, 2 * hdw_coefficient_size(degree, phase, INFINITY));
   double rho = pow(300, 1.0 / order);
   while (rho < 12 && hdw_coefficient_size(degree, phase, rho) > wanted) rho *= 1.03;
   return rho;

@@ -37,7 +37,7 @@ void hdw_singular_rule(const hdw_rule_maker *maker, const hdw_patch *patch, cons
 void hdw_near_rule(const hdw_rule_maker *maker, const hdw_patch *patch, const hdw_foot *foot, int axis, hdw_rule *rule);
 
 /* The patch's own nodes are accurate enough for targets whose Bernstein radius is at least this. */
-double hdw_near_radius(const hdw_rule_maker *maker, hdw_node_family family, const hdw_patch *patch);
+double hdw_near_radius(double accuracy, hdw_node_family family, const hdw_patch *patch);
 
 /* No target farther than this from the patch is near. */
 double hdw_near_reach(const hdw_patch *patch, double near_radius);

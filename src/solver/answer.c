@@ -114,7 +114,7 @@ static void store_patch(const hdw_pass *pass, int own, int64_t row, hdw_surface_
     values->weights[row + n] = nodes[n].weight / pow(pass->scene.wavenumber, d - 1);
     values->window[row + n] = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[n].position) : 1;
     values->body[row + n] = patch->body;
-    values->patch[row + n] = pass->layout.first + own;
+    values->patch[row + n] = (int32_t)(pass->first_patch + own);
   }
   for (int s = 0; s < pass->sources; s++) {
     hdw_node_values at[HDW_MAX_PATCH_NODES];
@@ -133,10 +133,6 @@ static hdwgf_status fill_surface(const hdw_pass *pass, hdw_pool *pool, hdw_surfa
   *values = (hdw_surface_values){0};
   HDW_NEW(pool, rows, layout->count + 1);
   for (int own = 0; own < layout->count; own++) rows[own + 1] = rows[own] + boundary_nodes(hdw_own_patch(layout, own));
-  for (int p = 0; p < pass->surface.patch_count; p++) {
-    values->rows.total += boundary_nodes(&pass->surface.patches[p]);
-    if (p < layout->first) values->rows.first = values->rows.total;
-  }
   const int64_t count = values->rows.count = rows[layout->count], all = pass->sources * count;
   HDW_NEW(pool, values->points, count * d);
   HDW_NEW(pool, values->normals, count * d);
@@ -155,5 +151,9 @@ static hdwgf_status fill_surface(const hdw_pass *pass, hdw_pool *pool, hdw_surfa
 }
 
 hdwgf_status hdw_surface_answer(const hdw_pass *pass, hdw_pool *pool, hdw_surface_values *values) {
-  return hdw_agree(pass->comm, fill_surface(pass, pool, values));
+  HDW_TRY_ALL(pass->comm, fill_surface(pass, pool, values));
+  values->rows.first = hdw_sum_before(pass->comm, values->rows.count);
+  values->rows.total = values->rows.count;
+  hdw_reduce(pass->comm, &values->rows.total, 1, MPI_INT64_T, MPI_SUM);
+  return HDWGF_OK;
 }

@@ -10,7 +10,8 @@ typedef enum {
   /* Among large bodies the steps grow with every bounce. The same patches with fewer nodes hold all of those waves. */
   HDW_COARSE_BLOCK,
   /* The published equation has eigenvalues on both sides of zero, and ever closer to it. */
-  HDW_WHOLE_BLOCK
+  HDW_WHOLE_BLOCK,
+  HDW_BLOCK_KINDS
 } hdw_block_kind;
 
 /* The patch's nodes in the block; 0 if it is left out. */

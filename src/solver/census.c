@@ -2,77 +2,109 @@
 
 #include "operators/neighbours.h"
 
-enum { SAMPLES = 192 };
+enum { SAMPLES = 192, COUNTS = sizeof(hdw_pair_counts) / sizeof(double) };
 
 typedef struct {
-  const hdw_surface *surface;
-  double cell_side;
+  MPI_Comm comm;
+  const hdw_plan *plan;
+  const hdw_patch *patches, *own, *own_end;
   hdw_census *census;
   hdw_neighbours neighbours;
-  const hdw_patch *target;
-  hdw_foot at;   /* the sample */
-  double weight; /* the nodes that it stands for */
 } survey;
 
+typedef struct {
+  const survey *survey;
+  const hdw_patch *target;
+  hdw_foot at;
+  union {
+    hdw_pair_counts of;
+    double all[COUNTS];
+  } sources;
+} sample;
+
 static bool is_whole_cell(const survey *s, const hdw_patch *patch) {
-  return patch->is_square && patch->half_length[0] > 0.4 * s->cell_side;
+  return patch->is_square && patch->half_length[0] > 0.4 * s->plan->resolution.lattice.cell_side;
 }
 
 static double count_source(void *context, int64_t item, double unused) {
   (void)unused;
-  const survey *s = context;
-  hdw_census *census = s->census;
-  const hdw_patch *source = &s->surface->patches[item];
-  const bool is_shared = is_whole_cell(s, source) && is_whole_cell(s, s->target);
-  const double pairs = s->weight * hdw_patch_size(source), *x = s->at.frame.position;
+  sample *here = context;
+  const survey *s = here->survey;
+  hdw_pair_counts *counts = &here->sources.of;
+  const hdw_patch *source = &s->patches[item];
+  const bool is_shared = is_whole_cell(s, source) && is_whole_cell(s, here->target);
+  const double *x = here->at.frame.position;
   const hdw_box place = hdw_point_box(x);
   hdw_foot foot = {0};
-  if (source == s->target || hdw_closeness_to(&s->neighbours, (int)item, x, 0, &foot) == HDW_SINGULAR) {
-    *(is_shared ? &census->shared_singular : &census->stored) += pairs;
+  if (source == here->target || hdw_closeness_to(&s->neighbours, (int)item, x, 0, &foot) == HDW_SINGULAR) {
+    *(is_shared ? &counts->shared_singular : &counts->stored) += hdw_patch_size(source);
     return 0;
   }
-  double *counts = is_shared ? census->shared : census->loose[hdw_pair_kind(source, s->target)];
+  double *within = is_shared ? counts->shared : counts->loose[hdw_pair_kind(source, here->target)];
   for (int g = 0; g < HDW_REFINEMENTS; g++)
-    if (fmax(foot.distance, hdw_box_distance(&source->box, &place)) < census->grids[g].cutoff) counts[g] += pairs;
+    if (fmax(foot.distance, hdw_box_distance(&source->box, &place)) < s->census->grids[g].cutoff)
+      within[g] += hdw_patch_size(source);
   return 0;
 }
 
-/* Whole cells and other patches are sampled apart, since a few of the latter may hold most of the weights. */
-static void sample_targets(survey *s, bool whole_cells, double nodes) {
-  double passed = 0;
+/* Whole cells and other patches are sampled apart, since a few of the latter may hold most of the weights. The ranks
+ * add whole numbers, which is exact. */
+static void sample_targets(const survey *s, bool whole_cells, double nodes, double pairs[COUNTS]) {
+  const double weight = nodes / SAMPLES;
+  int64_t own_nodes = 0;
+  for (const hdw_patch *patch = s->own; patch < s->own_end; patch++)
+    own_nodes += is_whole_cell(s, patch) == whole_cells ? hdw_patch_size(patch) : 0;
+  double passed = (double)hdw_sum_before(s->comm, own_nodes);
+  sample here = {.survey = s};
   int taken = 0;
-  s->weight = nodes / SAMPLES;
-  for (s->target = s->surface->patches; s->target < s->surface->patches + s->surface->patch_count; s->target++) {
-    if (is_whole_cell(s, s->target) != whole_cells) continue;
-    for (passed += hdw_patch_size(s->target); (taken + 0.5) * s->weight < passed; taken++) {
-      s->at = hdw_foot_at_node(s->target, (int)(fmod(taken * 0.6180339887, 1) * hdw_patch_size(s->target)));
-      hdw_box_tree_search(&s->neighbours.tree, hdw_point_box(s->at.frame.position), 0, count_source, s);
+  while (taken < SAMPLES && (taken + 0.5) * weight < passed) taken++;
+  for (here.target = s->own; here.target < s->own_end; here.target++) {
+    if (is_whole_cell(s, here.target) != whole_cells) continue;
+    for (passed += hdw_patch_size(here.target); (taken + 0.5) * weight < passed; taken++) {
+      here.at = hdw_foot_at_node(here.target, (int)(fmod(taken * 0.6180339887, 1) * hdw_patch_size(here.target)));
+      hdw_box_tree_search(&s->neighbours.tree, hdw_point_box(here.at.frame.position), 0, count_source, &here);
     }
   }
+  hdw_reduce(s->comm, here.sources.all, COUNTS, MPI_DOUBLE, MPI_SUM);
+  for (int i = 0; i < COUNTS; i++) pairs[i] += weight * here.sources.all[i];
 }
 
-hdwgf_status hdw_take_census(const hdw_plan *plan, const hdw_surface *surface, hdw_census *census) {
-  static const double refinements[HDW_REFINEMENTS] = {1, 1.25, 1.6, 2, 2.7, 4, 8};
-  survey s = {.surface = surface, .cell_side = plan->resolution.lattice.cell_side, .census = census};
-  *census = (hdw_census){.boxes = {hdw_empty_box(), hdw_empty_box()}};
-  for (int g = 0; g < HDW_REFINEMENTS; g++)
-    census->grids[g] = hdw_grid_settings_for(plan->grid_accuracy, refinements[g]);
-  for (const hdw_patch *patch = surface->patches; patch < surface->patches + surface->patch_count; patch++) {
+static void count_nodes(const survey *s, hdw_census *census) {
+  for (const hdw_patch *patch = s->own; patch < s->own_end; patch++) {
     census->nodes[hdw_is_body(patch)] += hdw_patch_size(patch);
     hdw_box_include(&census->boxes[hdw_is_body(patch)], patch->box);
-    if (!is_whole_cell(&s, patch)) continue;
+    for (hdw_block_kind kind = 0; kind < HDW_BLOCK_KINDS && patch->dimension == 2; kind++)
+      census->block_unknowns[kind] += 2 * hdw_block_order(kind, s->plan, patch);
+    if (!is_whole_cell(s, patch)) continue;
     census->whole_cell_nodes += hdw_patch_size(patch);
     census->cell_size = fmax(census->cell_size, hdw_patch_size(patch));
   }
-  const hdw_physics physics = {.rules = {.accuracy = plan->quadrature_accuracy}};
+  hdw_reduce(s->comm, census->nodes, 2, MPI_DOUBLE, MPI_SUM);
+  hdw_reduce(s->comm, census->block_unknowns, HDW_BLOCK_KINDS, MPI_DOUBLE, MPI_SUM);
+  hdw_reduce(s->comm, &census->whole_cell_nodes, 1, MPI_DOUBLE, MPI_SUM);
+  hdw_reduce(s->comm, &census->cell_size, 1, MPI_DOUBLE, MPI_MAX);
+  for (int i = 0; i < 2; i++) hdw_unite_boxes(s->comm, &census->boxes[i]);
+}
+
+hdwgf_status hdw_take_census(MPI_Comm comm, const hdw_plan *plan, const hdw_holding *held, hdw_census *census) {
+  static const double refinements[HDW_REFINEMENTS] = {1, 1.25, 1.6, 2, 2.7, 4, 8};
+  const hdw_patch *patches = held->surface.patches, *own = patches ? patches + held->own.first : NULL;
+  survey s = {comm, plan, patches, own, own ? own + held->own.count : NULL, census, {0}};
+  *census = (hdw_census){.boxes = {hdw_empty_box(), hdw_empty_box()}};
+  for (int g = 0; g < HDW_REFINEMENTS; g++)
+    census->grids[g] = hdw_grid_settings_for(plan->grid_accuracy, refinements[g]);
+  count_nodes(&s, census);
   const double cutoffs[2] = {census->grids[0].cutoff, census->grids[0].cutoff};
   hdw_pool pool = {0};
-  const hdwgf_status status = hdw_neighbours_create(&pool, &physics, surface->family, surface->patches,
-                                                    surface->patch_count, NULL, cutoffs, &s.neighbours);
+  const hdwgf_status status =
+      hdw_agree(comm, hdw_neighbours_create(&pool, plan->quadrature_accuracy, held->surface.family, patches,
+                                            held->patch_count, NULL, cutoffs, &s.neighbours));
+  sample whole = {0};
   if (status == HDWGF_OK) {
-    sample_targets(&s, true, census->whole_cell_nodes);
-    sample_targets(&s, false, (double)surface->node_count - census->whole_cell_nodes);
+    sample_targets(&s, true, census->whole_cell_nodes, whole.sources.all);
+    sample_targets(&s, false, (double)held->whole.nodes - census->whole_cell_nodes, whole.sources.all);
   }
+  census->pairs = whole.sources.of;
   hdw_pool_free(&pool);
   return status;
 }

@@ -1,7 +1,5 @@
 #include "solver/cost.h"
 
-#include "solver/census.h"
-
 enum { SHORTEST_RESTART = 40 };
 
 /* Seconds for one of each. */
@@ -46,8 +44,8 @@ static cost grid_cost(hdw_grid_kind kind, int dimension, const hdw_grid_settings
 typedef struct {
   const hdw_scene *scene;
   const hdw_plan *plan;
-  const hdw_surface *surface;
-  int ranks;
+  const hdw_totals *whole;
+  int dimension, regions, ranks;
   hdw_resources resources;
   hdw_census census;
 } survey;
@@ -56,7 +54,7 @@ static bool is_single(const survey *s) { return s->plan->allows_single_precision
 
 /* The bytes of a pair's weights, over 16. */
 static double weight_size(const survey *s, hdw_operator_kind kind) {
-  return s->surface->dimension * s->surface->dimension * (is_single(s) && kind != HDW_DENSE ? 0.5 : 1);
+  return s->dimension * s->dimension * (is_single(s) && kind != HDW_DENSE ? 0.5 : 1);
 }
 
 /* The cells beside the receivers have a higher order, which about doubles the shared blocks. */
@@ -69,12 +67,14 @@ static cost shared_cost(const survey *s, hdw_operator_kind kind, double pairs) {
 
 static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
   const hdw_census *census = &s->census;
-  const int d = s->surface->dimension;
+  const int d = s->dimension;
   const hdw_box boxes[2] = {kind == HDW_BODY_GRID ? hdw_empty_box() : census->boxes[0],
                             kind == HDW_PLANE_GRID ? hdw_empty_box() : census->boxes[1]};
   cost c = grid_cost(kind, d, &census->grids[g], boxes, s->ranks, s->resources.threads);
-  c.application += 1.7 * pair_time(d) * census->loose[kind][g];
-  return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID) ? sum_of(c, shared_cost(s, HDW_FAST, census->shared[g])) : c;
+  c.application += 1.7 * pair_time(d) * census->pairs.loose[kind][g];
+  return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID)
+             ? sum_of(c, shared_cost(s, HDW_FAST, census->pairs.shared[g]))
+             : c;
 }
 
 static double body_wavelengths(const survey *s) {
@@ -99,10 +99,10 @@ static double time_of(const survey *s, cost c) {
 
 /* Each grid takes its quickest refinement up to `finest`. */
 static cost operator_cost(const survey *s, hdw_operator_kind kind, int finest, hdw_layer_settings *settings) {
-  const int d = s->surface->dimension;
-  const double nodes = (double)s->surface->node_count, stored = weight_size(s, kind) * s->census.stored;
+  const int d = s->dimension;
+  const double nodes = (double)s->whole->nodes, stored = weight_size(s, kind) * s->census.pairs.stored;
   cost c = sum_of((cost){.application = STORED_ENTRY_TIME * stored, .split_bytes = 16 * stored},
-                  shared_cost(s, kind, s->census.shared_singular));
+                  shared_cost(s, kind, s->census.pairs.shared_singular));
   *settings = (hdw_layer_settings){.quadrature_accuracy = s->plan->quadrature_accuracy,
                                    .single_precision = is_single(s),
                                    .uses_grid = kind == HDW_FAST};
@@ -112,7 +112,7 @@ static cost operator_cost(const survey *s, hdw_operator_kind kind, int finest, h
     return (cost){pair_time(d) * nodes * nodes + 12e-9 * entries, STORED_ENTRY_TIME * entries,
                   c.split_bytes + 16 * entries, c.bytes_of_each_rank + cloud};
   for (int pairs = 0; pairs < HDW_PAIR_KINDS; pairs++) {
-    if (!hdw_has_pairs(s->surface, pairs)) continue;
+    if (!hdw_has_pairs(s->whole, pairs)) continue;
     int best = 0;
     for (int g = 1; g <= finest; g++)
       if (time_of(s, pair_kind_cost(s, pairs, g)) < time_of(s, pair_kind_cost(s, pairs, best))) best = g;
@@ -122,16 +122,9 @@ static cost operator_cost(const survey *s, hdw_operator_kind kind, int finest, h
   return sum_of(c, (cost){.application = 3e-7 * nodes + 1.5e-6 * (d - 2) * s->census.nodes[1], .split_bytes = cloud});
 }
 
-static double block_unknowns(const survey *s, hdw_block_kind kind) {
-  double unknowns = 0;
-  for (int p = 0; p < s->surface->patch_count && kind != HDW_NO_BLOCK; p++)
-    unknowns += 2 * hdw_block_order(kind, s->plan, &s->surface->patches[p]);
-  return unknowns;
-}
-
 /* A block is assembled densely, and must leave most of the memory to the rest. */
 static bool block_fits(const survey *s, hdw_block_kind kind, double most) {
-  const double unknowns = block_unknowns(s, kind), limit = s->resources.rank_memory;
+  const double unknowns = s->census.block_unknowns[kind], limit = s->resources.rank_memory;
   return unknowns <= most && (limit <= 0 || 32 * unknowns * unknowns < limit / 2);
 }
 
@@ -139,7 +132,7 @@ static hdw_block_kind choose_block(const survey *s, cost c) {
   const hdw_problem *problem = s->scene->problem;
   if (problem->dimension == 3) return HDW_NO_BLOCK;
   if (problem->method.formulation == HDW_HD && block_fits(s, HDW_WHOLE_BLOCK, 6000)) return HDW_WHOLE_BLOCK;
-  const double coarse = block_unknowns(s, HDW_COARSE_BLOCK),
+  const double coarse = s->census.block_unknowns[HDW_COARSE_BLOCK],
                factoring = coarse * coarse * (40e-9 + SHARED_ENTRY_TIME * coarse / 3);
   if (body_wavelengths(s) > 6 && factoring < 0.7 * (time_of(s, c) - c.setup) && block_fits(s, HDW_COARSE_BLOCK, 14000))
     return HDW_COARSE_BLOCK;
@@ -149,14 +142,15 @@ static hdw_block_kind choose_block(const survey *s, cost c) {
 /* GMRES gets the memory that is left for its vectors, which it takes only as it needs them. */
 static void add_memory(const survey *s, cost c, hdw_choice *choice) {
   const hdw_problem *problem = s->scene->problem;
-  const double vector = 16.0 * s->surface->dimension * (double)s->surface->node_count, limit = s->resources.rank_memory;
-  const double geometry = 1.3 * (sizeof(hdw_patch) + 5 * sizeof(hdw_box)) * s->surface->patch_count;
+  const double vector = 16.0 * s->dimension * (double)s->whole->nodes, limit = s->resources.rank_memory;
+  const double held = (double)s->whole->patches * (choice->kind == HDW_FAST ? fmin(1, 2.0 / s->ranks) : 1);
+  const double geometry = 1.3 * (sizeof(hdw_patch) + 5 * sizeof(hdw_box)) * (held + 2 * s->regions);
   const double split = c.split_bytes + vector * (10 + 4 * problem->source_count),
                each = c.bytes_of_each_rank + geometry + 6e6;
   const double imbalance = s->ranks > 1 ? 1.08 : 1, longest = problem->method.formulation == HDW_HD ? 1500 : 500;
   const double room = limit > 0 ? ((limit - each) * s->ranks / imbalance - split) / vector : longest;
   const double restart = hdw_clamp(0.9 * room, SHORTEST_RESTART, longest), used = fmin(restart, expected_steps(s) + 5);
-  const double block = (choice->block == HDW_GROUND_BLOCK ? 16 : 32) * pow(block_unknowns(s, choice->block), 2);
+  const double block = (choice->block == HDW_GROUND_BLOCK ? 16 : 32) * pow(s->census.block_unknowns[choice->block], 2);
   choice->restart = (int)restart;
   choice->largest_rank_bytes = imbalance * (split + used * vector) / s->ranks + each + block;
   choice->total_bytes = split + used * vector + each * s->ranks + block;
@@ -190,11 +184,16 @@ static hdw_choice best_choice(const survey *s) {
   return best;
 }
 
-hdwgf_status hdw_choose_operator(const hdw_scene *scene, const hdw_plan *plan, const hdw_surface *surface, int ranks,
+hdwgf_status hdw_choose_operator(const hdw_regions *regions, const hdw_plan *plan, const hdw_holding *held, int ranks,
                                  hdw_resources resources, hdw_choice *choice) {
-  survey s = {.scene = scene, .plan = plan, .surface = surface, .ranks = ranks, .resources = resources};
-  HDW_TRY(hdw_take_census(plan, surface, &s.census));
+  const hdw_scene *scene = regions->around.scene;
+  const hdw_totals *whole = &held->whole;
+  survey s = {scene, plan, whole, scene->medium.dimension, regions->count, ranks, .resources = resources};
+  HDW_TRY(hdw_take_census(regions->comm, plan, held, &s.census));
   *choice = best_choice(&s);
+  choice->ghosts_use_grid =
+      choice->kind == HDW_FAST && hdw_grid_pays(s.dimension, s.census.grids, whole->box, (double)whole->ghost_nodes,
+                                                (double)whole->nodes, scene->problem->source_count, INFINITY);
   return HDWGF_OK;
 }
 

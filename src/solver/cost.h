@@ -2,20 +2,21 @@
  * server, and only their ratios matter. They ignore the ranks and threads, so that the choice does too. */
 #pragma once
 #include "operators/layer.h"
-#include "solver/block.h"
+#include "solver/census.h"
 #include "solver/solver.h"
 
 typedef struct {
   hdw_operator_kind kind;
   hdw_layer_settings layer;
+  bool ghosts_use_grid; /* for their field at the nodes */
   hdw_block_kind block; /* that the preconditioner inverts */
   int restart;          /* of GMRES */
   double largest_rank_bytes, total_bytes;
   double slowdown; /* its time over that of the quickest, which may not fit */
 } hdw_choice;
 
-/* The problem's operator or, for `auto`, the quickest that fits; if none fits, the smallest. */
-hdwgf_status hdw_choose_operator(const hdw_scene *scene, const hdw_plan *plan, const hdw_surface *surface, int ranks,
+/* Collective. The problem's operator or, for `auto`, the quickest that fits; if none fits, the smallest. */
+hdwgf_status hdw_choose_operator(const hdw_regions *regions, const hdw_plan *plan, const hdw_holding *held, int ranks,
                                  hdw_resources resources, hdw_choice *choice);
 
 /* Whether the grid is the quicker way to sum `sets` densities on `sources` nodes at `targets` points in the box, given

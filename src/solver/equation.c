@@ -67,10 +67,10 @@ void hdw_flat_density(const hdw_pass *pass, int source, const double x[3], doubl
   hdw_jet_trace(pass->scene.medium, &jump, &hdw_traction_trace, normal, density);
 }
 
-int hdw_active_ghosts(const hdw_pass *pass) {
+bool hdw_has_active_ghosts(const hdw_pass *pass) {
   for (int s = 0; s < pass->sources && !pass->problem->method.uncorrected; s++)
-    if (pass->scene.excitations[s].wave_count > 0) return pass->surface.ghost_count;
-  return 0;
+    if (pass->scene.excitations[s].wave_count > 0) return pass->held.whole.ghosts > 0;
+  return false;
 }
 
 void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot) {
@@ -103,14 +103,15 @@ typedef struct {
 } ghost_sum;
 
 static hdwgf_status prepare_ghosts(const hdw_pass *pass, const hdw_grid_settings *grid, ghost_sum *sum) {
+  const int count = hdw_held_ghosts(&pass->held);
   int *patches;
-  HDW_NEW(&sum->pool, patches, pass->surface.ghost_count);
+  HDW_NEW(&sum->pool, patches, count);
   HDW_NEW(&sum->pool, sum->points, pass->layout.node_count);
   HDW_NEW(&sum->pool, sum->jets, pass->layout.node_count * pass->sources);
-  for (int g = 0; g < pass->surface.ghost_count; g++) patches[g] = pass->surface.patch_count + g;
-  HDW_TRY(hdw_cloud_create(&sum->pool, &pass->surface, pass->surface.ghost_count, patches, pass->sources, &sum->cloud));
+  for (int g = 0; g < count; g++) patches[g] = pass->held.patch_count + g;
+  HDW_TRY(hdw_cloud_create(&sum->pool, &pass->held.surface, count, patches, pass->sources, &sum->cloud));
 #pragma omp parallel for schedule(dynamic)
-  for (int g = 0; g < pass->surface.ghost_count; g++) hdw_set_ghost_density(pass, &sum->cloud, g);
+  for (int g = 0; g < count; g++) hdw_set_ghost_density(pass, &sum->cloud, g);
   for (int64_t node = 0; node < pass->layout.node_count; node++) {
     for (int i = 0; i < 3; i++) sum->points[node][i] = pass->layout.nodes[node].position[i];
     hdw_leave_plane(pass, sum->points[node]);
@@ -118,22 +119,17 @@ static hdwgf_status prepare_ghosts(const hdw_pass *pass, const hdw_grid_settings
   return hdw_field_create(&sum->cloud, pass->scene.medium, pass->plan.quadrature_accuracy, grid, &sum->field);
 }
 
-/* Their density is known, so every rank can make all the ghosts and sum their near part at its own nodes. */
+/* Their density is known, so every rank can sum the ghosts that it holds at its own nodes. */
 static hdwgf_status sum_ghosts(const hdw_pass *pass, ghost_sum *sum) {
-  const hdw_surface *surface = &pass->surface;
-  const hdw_patch *last = &surface->patches[surface->patch_count + surface->ghost_count - 1];
-  const double ghost_nodes = (double)(last->first_node + hdw_patch_size(last) - surface->node_count);
-  const hdw_grid_settings settings = hdw_grid_settings_for(pass->plan.grid_accuracy, 1), *grid = &settings;
-  if (pass->choice.kind != HDW_FAST || !hdw_grid_pays(pass->dimension, grid, surface->tree.boxes[0], ghost_nodes,
-                                                      (double)surface->node_count, pass->sources, INFINITY))
-    grid = NULL;
+  const hdw_grid_settings settings = hdw_coarsest_grid(&pass->plan),
+                          *grid = pass->choice.ghosts_use_grid ? &settings : NULL;
   HDW_TRY_ALL(pass->comm, prepare_ghosts(pass, grid, sum));
   const double(*points)[3] = (const double(*)[3])sum->points;
   hdw_field_add(&sum->field, pass->layout.node_count, points, sum->jets);
-  const hdw_range share = hdw_share(surface->ghost_count, hdw_rank(pass->comm), hdw_ranks(pass->comm));
+  const hdw_range own = pass->held.own_ghosts;
   return !grid ? HDWGF_OK
-               : hdw_field_add_smooth(pass->comm, &sum->field, grid, (int)share.first, (int)share.count,
-                                      pass->layout.node_count, points, sum->jets);
+               : hdw_field_add_smooth(pass->comm, &sum->field, grid, (int)own.first - pass->held.patch_count,
+                                      (int)own.count, pass->layout.node_count, points, sum->jets);
 }
 
 /* On the plane the flat solution meets the boundary condition by itself. Over a ghost the two jump by sigma_flat and by
@@ -157,7 +153,7 @@ hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *tra
                                       double complex *observed) {
   const hdw_layout *layout = &pass->layout;
   ghost_sum ghosts = {0};
-  const hdwgf_status status = hdw_active_ghosts(pass) > 0 ? sum_ghosts(pass, &ghosts) : HDWGF_OK;
+  const hdwgf_status status = hdw_has_active_ghosts(pass) ? sum_ghosts(pass, &ghosts) : HDWGF_OK;
 #pragma omp parallel for schedule(dynamic)
   for (int own = 0; own < (status == HDWGF_OK ? layout->count : 0); own++) {
     const hdw_patch *patch = hdw_own_patch(layout, own);

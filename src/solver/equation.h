@@ -15,8 +15,13 @@ void hdw_add_background(const hdw_pass *pass, int source, const double x[3], hdw
 /* sigma_flat under x; zero without the correction. */
 void hdw_flat_density(const hdw_pass *pass, int source, const double x[3], double complex density[3]);
 
-/* The ghosts that the field needs: none without waves or without the correction. */
-int hdw_active_ghosts(const hdw_pass *pass);
+/* Whether the field needs ghosts: not without waves or without the correction. */
+bool hdw_has_active_ghosts(const hdw_pass *pass);
+
+/* This rank's, among the patches that it holds. */
+static inline hdw_range hdw_own_active_ghosts(const hdw_pass *pass) {
+  return hdw_has_active_ghosts(pass) ? pass->held.own_ghosts : (hdw_range){0, 0};
+}
 
 /* Sets -w sigma_flat on the ghost in this slot, for every source. */
 void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot);

@@ -46,18 +46,18 @@ static hdwgf_status add_point(estimate *e, const double x[3], hdw_sizes factors)
  * steep gradients inside a small body do not travel. Right beside the boundary u is as accurate as its gradient. */
 static hdwgf_status probe_body(const hdw_pass *pass, estimate *e, int body, const double witness[3]) {
   hdw_foot foot;
-  const hdw_patch *patch = hdw_surface_nearest(&pass->surface, hdw_on_body(body), witness, INFINITY, &foot);
+  const hdw_patch *patch = hdw_surface_nearest(&pass->locator, hdw_on_body(body), witness, INFINITY, &foot);
   if (!patch || hdw_boundary_of(pass, patch) == HDW_FREE) return HDWGF_OK;
   const hdw_box place = hdw_point_box(witness);
   const double size = body ? hdw_box_diagonal(&pass->scene.obstacle_boxes[body - 1]) / 4 : INFINITY;
   const double least = hdw_approach_step(pass, patch);
   if (hdw_distance_to_rim(&pass->scene, &place) < HDW_SAME_PLACE) return HDWGF_OK;
   double depth = fmax(least, fmin(foot.distance, size)), probe[3], normal[3];
-  hdw_surface_mean_normal(&pass->surface, hdw_on_body(body), &foot, normal);
+  hdw_surface_mean_normal(&pass->locator, hdw_on_body(body), &foot, normal);
   for (;; depth /= 2) {
     if (depth < least / 8) return HDWGF_OK;
     hdw_add_scaled(foot.frame.position, depth, normal, probe);
-    if (hdw_depth_in_body(&pass->scene, &pass->surface, body, probe) > 0.5 * depth) break;
+    if (hdw_depth_in_body(&pass->scene, &pass->locator, body, probe) > 0.5 * depth) break;
   }
   const double ratio = fmin(1, depth / fmax(foot.distance, least));
   const double spreading =
@@ -77,7 +77,7 @@ static hdwgf_status place_points(const hdw_pass *pass, estimate *e) {
     double mirrored[3];
     const double *witness = witnesses->points[w];
     const hdw_patch *nearest =
-        hdw_surface_nearest(&pass->surface, hdw_with_roles(HDW_BOUNDARY_ROLES), witness, INFINITY, &foot);
+        hdw_surface_nearest(&pass->locator, hdw_with_roles(HDW_BOUNDARY_ROLES), witness, INFINITY, &foot);
     const double least = nearest ? hdw_approach_step(pass, nearest) : 0;
     const bool by_gradient = nearest && foot.distance < least && hdw_boundary_of(pass, nearest) == HDW_RIGID;
     hdw_mirror_witness(pass, witness, least, mirrored);

@@ -76,15 +76,15 @@ static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch
 static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id) {
   HDW_NEW(&id->pool, id->values, pass->sources * HDW_MAX_PATCH_NODES);
   HDW_NEW(&id->pool, id->sums, MAX_PROBES * pass->sources);
-  const double depth = (pass->surface.family == HDW_GAUSS_NODES ? 0.5 : 1.2) * pass->plan.resolution.lattice.cell_side;
+  const double depth = (pass->locator.family == HDW_GAUSS_NODES ? 0.5 : 1.2) * pass->plan.resolution.lattice.cell_side;
   for (; id->count < MAX_PROBES && id->count < witnesses->count; id->count++)
     hdw_mirror_witness(pass, witnesses->points[id->count], depth, id->probes[id->count]);
   for (int own = 0; own < pass->layout.count; own++)
     if (hdw_own_patch(&pass->layout, own)->role != HDW_ABSORBER)
       add_patch(pass, id, hdw_own_patch(&pass->layout, own), own);
-  const hdw_range ghosts = hdw_share(hdw_active_ghosts(pass), hdw_rank(pass->comm), hdw_ranks(pass->comm));
+  const hdw_range ghosts = hdw_own_active_ghosts(pass);
   for (int64_t g = ghosts.first; g < ghosts.first + ghosts.count; g++)
-    add_patch(pass, id, &pass->surface.patches[pass->surface.patch_count + g], -1);
+    add_patch(pass, id, &pass->held.surface.patches[g], -1);
   return HDWGF_OK;
 }
 
@@ -129,15 +129,21 @@ static double fading(double distance, double half_length, double order) {
   return isfinite(distance) ? pow(hdw_bernstein_radius(0, distance / half_length), -fmax(0, order - half_length)) : 0;
 }
 
+/* A case that asks for no receivers and no far field is after the values on the surface. On a cavity the plan
+ * may fall short of those, as the density also holds the field inside. */
+static bool wants_surface(const hdw_pass *pass) {
+  return pass->problem->receiver_set_count == 0 && pass->problem->far_field.count == 0;
+}
+
 /* Around a cavity of some wavelengths a Rayleigh wave hardly leaks, and brings the error of every patch to a witness
  * close to the wall. This is the share that reaches one. */
 static double circulating_share(const hdw_pass *pass, const hdw_witnesses *witnesses, int body) {
   const double size = body > 0 ? hdw_box_diagonal(&pass->scene.obstacle_boxes[body - 1]) : 0;
   const double decay = sqrt(pow(hdw_rayleigh_wavenumber(pass->scene.medium.kappa), 2) - 1);
-  double share = 0;
+  double share = wants_surface(pass) && size > 40;
   for (int w = 0; w < witnesses->count && size > 40; w++) {
     hdw_foot foot;
-    if (hdw_surface_nearest(&pass->surface, hdw_on_body(body), witnesses->points[w], 30 / decay, &foot))
+    if (hdw_surface_nearest(&pass->locator, hdw_on_body(body), witnesses->points[w], 30 / decay, &foot))
       share = fmax(share, exp(-decay * foot.distance));
   }
   return share * fmin(4, size / 100);
@@ -150,8 +156,8 @@ static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, in
   const double order = hdw_patch_order(patch),
                length = fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]);
   hdw_sizes distance = {INFINITY, INFINITY}; /* at a rim only the motion is promised */
-  for (int w = 0; w < witnesses->count; w++) {
-    const hdw_box place = hdw_point_box(witnesses->points[w]);
+  for (int w = 0; w < witnesses->count + (patch->body > 0 && wants_surface(pass)); w++) {
+    const hdw_box place = hdw_point_box(w < witnesses->count ? witnesses->points[w] : patch->center);
     const bool is_at_rim = hdw_distance_to_rim(&pass->scene, &place) < hdw_rim_zone(pass);
     const double gap = fmax(hdw_box_distance(&place, &patch->box), is_at_rim ? hdw_rim_zone(pass) : 0);
     distance = (hdw_sizes){fmin(distance.motion, gap), fmin(distance.potentials, is_at_rim ? INFINITY : gap)};

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_STEPS = 5, JETS_IN_A_ROUND = 1 << 16 };
+enum { MAX_STEPS = 5 };
 
 /* A point on or just off the surface takes its field from a few samples further into the solid. That keeps clear of the
  * jumps across the surface, and of the rounding errors by which neighbouring patches fail to meet. */
@@ -40,9 +40,7 @@ static double longest_step(const hdw_pass *pass) {
   return pow(0.01 * pass->scene.tolerance, 1.0 / approach_count(pass));
 }
 
-double hdw_approach_step(const hdw_pass *pass, const hdw_patch *patch) {
-  return longest_step(pass) * fmin(1, fmin(patch->half_length[0], patch->half_length[pass->dimension - 2]));
-}
+double hdw_approach_step(const hdw_pass *pass, const hdw_patch *patch) { return longest_step(pass) * patch->grain; }
 
 /* The total field is smooth across a ghost, so going up is as good as any way. */
 static approach approach_to(const hdw_pass *pass, const double x[3]) {
@@ -51,18 +49,18 @@ static approach approach_to(const hdw_pass *pass, const double x[3]) {
   const double rim_zone = hdw_rim_zone(pass);
   approach a = {.count = approach_count(pass), .clearance = -1};
   hdw_foot foot;
-  const hdw_patch *patch = hdw_surface_nearest(&pass->surface, boundary, x, fmax(longest_step(pass), rim_zone), &foot);
+  const hdw_patch *patch = hdw_surface_nearest(&pass->locator, boundary, x, fmax(longest_step(pass), rim_zone), &foot);
   const double step = !patch                                               ? 0
                       : hdw_distance_to_rim(&pass->scene, &box) < rim_zone ? rim_zone
                                                                            : hdw_approach_step(pass, patch);
   if (patch && foot.distance < step) {
-    hdw_surface_mean_normal(&pass->surface, boundary, &foot, a.step);
+    hdw_surface_mean_normal(&pass->locator, boundary, &foot, a.step);
     for (int i = 0; i < 3; i++) a.step[i] *= -step;
     const bool is_on_it = foot.distance < 1e-13 * (1 + hdw_norm(x)) || hdw_dot(foot.offset, a.step) < 0;
     if (hdw_boundary_of(pass, patch) == HDW_RIGID) a.clearance = is_on_it ? 0 : foot.distance / step;
     return a;
   }
-  patch = hdw_surface_nearest(&pass->surface, hdw_with_roles(1 << HDW_GHOST), x, longest_step(pass), &foot);
+  patch = hdw_surface_nearest(&pass->locator, hdw_with_roles(1 << HDW_GHOST), x, longest_step(pass), &foot);
   if (patch && foot.distance < hdw_approach_step(pass, patch))
     a.step[pass->dimension - 1] = hdw_approach_step(pass, patch);
   else
@@ -91,7 +89,7 @@ static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*p
   for (int64_t p = 0; p < count; p++) {
     if (places[p] != HDW_PROBE)
       places[p] =
-          hdw_body_at(&pass->scene, &pass->surface, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
+          hdw_body_at(&pass->scene, &pass->locator, points[p]) == HDW_ANY_BODY ? HDW_IN_SOLID : HDW_OUTSIDE_SOLID;
     e->approaches[p] = places[p] == HDW_IN_SOLID ? approach_to(pass, points[p])
                                                  : (approach){.count = places[p] == HDW_PROBE, .clearance = -1};
   }
@@ -102,7 +100,7 @@ static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*p
   for (int64_t p = 0; p < count; p++)
     for (int j = 0; j < e->approaches[p].count; j++) {
       hdw_add_scaled(points[p], j + 1, e->approaches[p].step, e->samples[e->first_sample[p] + j]);
-      if (pass->surface.ghost_count > 0) hdw_leave_plane(pass, e->samples[e->first_sample[p] + j]);
+      if (pass->held.whole.ghosts > 0) hdw_leave_plane(pass, e->samples[e->first_sample[p] + j]);
     }
   return HDWGF_OK;
 }
@@ -111,13 +109,13 @@ static hdwgf_status place_samples(evaluation *e, int64_t count, const double (*p
 static hdwgf_status gather_sources(evaluation *e, const hdw_grid_settings *grid) {
   const hdw_pass *pass = e->pass;
   const hdw_layout *layout = &pass->layout;
-  const hdw_range ghosts = hdw_share(hdw_active_ghosts(pass), hdw_rank(pass->comm), hdw_ranks(pass->comm));
-  const int count = layout->count + (int)ghosts.count, first_ghost = pass->surface.patch_count + (int)ghosts.first;
+  const hdw_range ghosts = hdw_own_active_ghosts(pass);
+  const int count = layout->count + (int)ghosts.count;
   int *patches;
   HDW_NEW(&e->pool, patches, count);
   for (int slot = 0; slot < count; slot++)
-    patches[slot] = slot < layout->count ? layout->first + slot : first_ghost + slot - layout->count;
-  HDW_TRY(hdw_cloud_create(&e->pool, &pass->surface, count, patches, pass->sources, &e->cloud));
+    patches[slot] = slot < layout->count ? layout->first + slot : (int)ghosts.first + slot - layout->count;
+  HDW_TRY(hdw_cloud_create(&e->pool, layout->surface, count, patches, pass->sources, &e->cloud));
 #pragma omp parallel for schedule(dynamic, 4)
   for (int slot = 0; slot < count; slot++) {
     double complex density[3 * HDW_MAX_PATCH_NODES];
@@ -130,63 +128,21 @@ static hdwgf_status gather_sources(evaluation *e, const hdw_grid_settings *grid)
   return hdw_field_create(&e->cloud, pass->scene.medium, pass->plan.quadrature_accuracy, grid, &e->field);
 }
 
-typedef struct {
-  int share, *counts, *starts, *sums; /* in doubles for each rank: of samples, and of their jets */
-  double (*samples)[3];
-  hdw_jet *jets;
-} round_buffers;
-
-static hdwgf_status allocate_round(evaluation *e, round_buffers *round) {
-  const int ranks = hdw_ranks(e->pass->comm);
-  round->share = 1 + JETS_IN_A_ROUND / ranks / e->pass->sources;
-  HDW_NEW(&e->pool, round->counts, ranks);
-  HDW_NEW(&e->pool, round->starts, ranks + 1);
-  HDW_NEW(&e->pool, round->sums, ranks);
-  HDW_NEW(&e->pool, round->samples, round->share * ranks);
-  HDW_NEW(&e->pool, round->jets, (size_t)round->share * ranks * e->pass->sources);
-  return HDWGF_OK;
-}
-
-/* The densities stay where they are. Samples travel to all ranks, a round at a time, and the sums return. */
-static hdwgf_status sum_over_ranks(evaluation *e) {
-  const hdw_pass *pass = e->pass;
-  const int ranks = hdw_ranks(pass->comm), doubles = (int)(pass->sources * sizeof(hdw_jet) / sizeof(double));
-  round_buffers round;
-  HDW_TRY_ALL(pass->comm, allocate_round(e, &round));
-  for (int64_t done = 0;;) {
-    const int own = 3 * (int)(e->count - done < round.share ? e->count - done : round.share);
-    MPI_Allgather(&own, 1, MPI_INT, round.counts, 1, MPI_INT, pass->comm);
-    for (int r = 0; r < ranks; r++) {
-      round.starts[r + 1] = round.starts[r] + round.counts[r];
-      round.sums[r] = round.counts[r] / 3 * doubles;
-    }
-    const int total = round.starts[ranks] / 3;
-    if (total == 0) return HDWGF_OK;
-    MPI_Allgatherv(e->samples + done, own, MPI_DOUBLE, round.samples, round.counts, round.starts, MPI_DOUBLE,
-                   pass->comm);
-    memset(round.jets, 0, (size_t)total * pass->sources * sizeof *round.jets);
-    hdw_field_add(&e->field, total, (const double(*)[3])round.samples, round.jets);
-    MPI_Reduce_scatter(round.jets, e->jets + done * pass->sources, round.sums, MPI_DOUBLE, MPI_SUM, pass->comm);
-    done += own / 3;
-  }
-}
-
 /* phi_p is the divergence over kappa^2, which magnifies the grid's error. */
 static bool choose_grid(const evaluation *e, hdw_grid_settings *grid) {
   const hdw_pass *pass = e->pass;
   const double kappa = pass->scene.medium.kappa;
-  hdw_box box = pass->surface.tree.boxes[0];
+  hdw_box box = pass->held.whole.box;
   double targets = (double)e->count;
   for (int64_t s = 0; s < e->count; s++) hdw_box_include(&box, hdw_point_box(e->samples[s]));
-  MPI_Allreduce(MPI_IN_PLACE, box.low, 3, MPI_DOUBLE, MPI_MIN, pass->comm);
-  MPI_Allreduce(MPI_IN_PLACE, box.high, 3, MPI_DOUBLE, MPI_MAX, pass->comm);
+  hdw_unite_boxes(pass->comm, &box);
   MPI_Allreduce(MPI_IN_PLACE, &targets, 1, MPI_DOUBLE, MPI_SUM, pass->comm);
   *grid = hdw_grid_settings_for(fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
   const hdw_operator_kind wanted = pass->problem->method.operator_kind;
   const double bytes =
       pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;
   return (wanted == HDW_AUTO || wanted == HDW_FAST) &&
-         hdw_grid_pays(pass->dimension, grid, box, (double)pass->surface.node_count, targets, pass->sources, bytes);
+         hdw_grid_pays(pass->dimension, grid, box, (double)pass->held.whole.nodes, targets, pass->sources, bytes);
 }
 
 static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points)[3], uint8_t *places, hdw_jet *jets) {
@@ -195,7 +151,8 @@ static hdwgf_status evaluate(evaluation *e, int64_t count, const double (*points
   HDW_TRY_ALL(pass->comm, place_samples(e, count, points, places));
   const bool uses_grid = choose_grid(e, &grid);
   HDW_TRY_ALL(pass->comm, gather_sources(e, uses_grid ? &grid : NULL));
-  HDW_TRY(sum_over_ranks(e));
+  HDW_TRY(hdw_field_add_over_ranks(pass->comm, &e->field, &pass->directory, e->count, (const double(*)[3])e->samples,
+                                   e->jets));
   if (uses_grid)
     HDW_TRY(hdw_field_add_smooth(pass->comm, &e->field, &grid, 0, e->cloud.count, e->count,
                                  (const double(*)[3])e->samples, e->jets));

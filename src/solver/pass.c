@@ -1,12 +1,11 @@
 #include "solver/pass.h"
 
 #include "solver/equation.h"
-#include "surface/mesher.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
-hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int ranks) {
+static hdwgf_status make_plan(hdw_pass *pass, double omega, double tightening, int ranks) {
   pass->dimension = pass->problem->dimension;
   pass->sources = pass->problem->source_count;
   pass->state.tightening = tightening;
@@ -18,21 +17,44 @@ hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int 
                              &pass->scene));
   }
   HDW_TRY(hdw_check_excitations(&pass->scene));
-  HDW_TRY(hdw_plan_make(&pass->scene, tightening == 1 ? ranks * pass->resources.rank_memory : 0, &pass->plan));
-  HDW_TRY(hdw_surface_create(&pass->scene, &pass->plan.window, &pass->plan.resolution, &pass->surface));
   hdw_radial_init(&pass->radial, pass->scene.medium);
-  return hdw_choose_operator(&pass->scene, &pass->plan, &pass->surface, ranks, pass->resources, &pass->choice);
+  return hdw_plan_make(&pass->scene, tightening == 1 ? ranks * pass->resources.rank_memory : 0, &pass->plan);
+}
+
+hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int ranks) {
+  const hdw_plan *plan = &pass->plan;
+  HDW_TRY_ALL(pass->comm, make_plan(pass, omega, tightening, ranks));
+  HDW_TRY(hdw_regions_create(pass->comm, &pass->scene, &plan->window, &plan->resolution,
+                             (hdw_reach){hdw_singular_reach, plan->quadrature_accuracy}, &pass->regions));
+  HDW_TRY_ALL(pass->comm, hdw_directory_create(&pass->pool, &pass->regions, &pass->directory));
+  HDW_TRY(hdw_hold_patches(&pass->regions, &pass->directory, hdw_coarsest_grid(plan).cutoff, false, &pass->held));
+  return hdw_choose_operator(&pass->regions, plan, &pass->held, ranks, pass->resources, &pass->choice);
+}
+
+/* The plan was made with the patches that any grid needs. Sums over all pairs need more, and so does the rank that
+ * inverts a block. */
+static hdwgf_status hold_enough(hdw_pass *pass) {
+  const hdw_choice *choice = &pass->choice;
+  const double cutoff = choice->block != HDW_NO_BLOCK && hdw_rank(pass->comm) == 0
+                            ? INFINITY
+                            : fmax(hdw_coarsest_grid(&pass->plan).cutoff, hdw_layer_cutoff(&choice->layer));
+  const bool all_ghosts = !choice->ghosts_use_grid;
+  int lacks = cutoff > pass->held.cutoff || (all_ghosts && hdw_held_ghosts(&pass->held) < pass->held.whole.ghosts);
+  hdw_reduce(pass->comm, &lacks, 1, MPI_INT, MPI_MAX);
+  if (!lacks) return HDWGF_OK;
+  hdw_pool_free(&pass->held.surface.pool);
+  return hdw_hold_patches(&pass->regions, &pass->directory, cutoff, all_ghosts, &pass->held);
 }
 
 static hdwgf_status take_share(hdw_pass *pass) {
   const hdw_layout *layout = &pass->layout;
-  HDW_TRY(hdw_layout_create(&pass->pool, pass->comm, &pass->surface, &pass->layout));
+  HDW_TRY(hdw_regions_locator(&pass->regions, &pass->locator));
+  hdw_regions_destroy(&pass->regions);
+  HDW_TRY(hdw_layout_create(&pass->pool, pass->comm, &pass->held, &pass->layout));
   HDW_NEW(&pass->pool, pass->traces, layout->count);
   HDW_NEW(&pass->pool, pass->window, layout->node_count);
   HDW_NEW(&pass->pool, pass->state.outcomes, pass->sources);
   HDW_NEW(&pass->pool, pass->state.density, pass->sources * hdw_own_unknowns(layout));
-  pass->state.rows = (hdw_rows){pass->dimension * layout->first_node, hdw_own_unknowns(layout),
-                                pass->dimension * pass->surface.node_count};
 #pragma omp parallel for schedule(static)
   for (int own = 0; own < layout->count; own++) {
     const hdw_patch *patch = hdw_own_patch(layout, own);
@@ -43,7 +65,15 @@ static hdwgf_status take_share(hdw_pass *pass) {
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_pass_distribute(hdw_pass *pass) { return hdw_agree(pass->comm, take_share(pass)); }
+hdwgf_status hdw_pass_distribute(hdw_pass *pass) {
+  if (pass->state.rows.total > 0) return HDWGF_OK;
+  HDW_TRY(hold_enough(pass));
+  HDW_TRY_ALL(pass->comm, take_share(pass));
+  const int64_t rows = hdw_own_unknowns(&pass->layout);
+  pass->state.rows = (hdw_rows){hdw_sum_before(pass->comm, rows), rows, pass->dimension * pass->held.whole.nodes};
+  pass->first_patch = hdw_sum_before(pass->comm, pass->layout.count);
+  return HDWGF_OK;
+}
 
 void hdw_pass_release_operator(hdw_pass *pass) {
   if (pass->is_lent) return;
@@ -54,7 +84,9 @@ void hdw_pass_release_operator(hdw_pass *pass) {
 void hdw_pass_destroy(hdw_pass *pass) {
   pass->is_lent = false;
   hdw_pass_release_operator(pass);
-  hdw_pool_free(&pass->surface.pool);
+  hdw_regions_destroy(&pass->regions);
+  hdw_pool_free(&pass->held.surface.pool);
+  hdw_pool_free(&pass->locator.pool);
   hdw_pool_free(&pass->scene.pool);
   hdw_pool_free(&pass->pool);
   *pass = (hdw_pass){
@@ -64,15 +96,13 @@ void hdw_pass_destroy(hdw_pass *pass) {
 hdw_plan_summary hdw_pass_summary(const hdw_pass *pass) {
   const hdw_window *window = &pass->plan.window;
   hdw_plan_summary summary = {.operator_kind = pass->choice.kind,
-                              .unknowns = pass->dimension * pass->surface.node_count,
-                              .nodes = pass->surface.node_count,
-                              .patches = pass->surface.patch_count,
+                              .unknowns = pass->dimension * pass->held.whole.nodes,
+                              .nodes = pass->held.whole.nodes,
+                              .patches = pass->held.whole.patches,
+                              .max_order = pass->held.whole.max_order,
                               .window_shape = window->shape,
                               .window_steepness = window->steepness,
                               .gmres_tolerance = pass->plan.gmres_tolerance};
-  for (int p = 0; p < pass->surface.patch_count; p++)
-    if (hdw_patch_order(&pass->surface.patches[p]) > summary.max_order)
-      summary.max_order = hdw_patch_order(&pass->surface.patches[p]);
   for (int axis = 0; axis < window->axes; axis++) {
     summary.window_center[axis] = pass->scene.center[axis];
     summary.window_half_width[axis] = window->edge[axis] / pass->scene.wavenumber;

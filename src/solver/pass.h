@@ -17,11 +17,15 @@ typedef struct {
   int dimension, sources;
   hdw_scene scene;
   hdw_plan plan;
-  hdw_surface surface;
+  hdw_regions regions; /* until the pass is distributed */
+  hdw_directory directory;
+  hdw_holding held;
+  hdw_surface locator;
   hdw_choice choice;
   hdw_radial radial;
 
   hdw_layout layout;
+  int64_t first_patch;    /* the place of its first among all */
   hdw_trace *traces;      /* for each of this rank's patches */
   double complex *window; /* at each of its nodes */
   hdw_matrix matrix;
@@ -34,10 +38,11 @@ typedef struct {
   double complex *turned_motion, *potentials;
 } hdw_pass;
 
-/* Not collective: the scene, the plan, the surface and the choice of operator. */
+/* All are collective, but only this one may have MPI_COMM_NULL. It makes the scene, the plan, the patches and the
+ * choice of operator for `ranks` ranks. The pass must not be moved afterwards. */
 hdwgf_status hdw_pass_plan(hdw_pass *pass, double omega, double tightening, int ranks);
 
-/* The rest are collective. This one partitions the surface. */
+/* Makes the rank's nodes and its room for the solution, unless they exist. */
 hdwgf_status hdw_pass_distribute(hdw_pass *pass);
 
 /* The matrix and the KSP, unless they exist. */

@@ -146,18 +146,35 @@ static void fit_lattice(hdw_plan *plan) {
   for (int axis = 0; axis < window->axes; axis++) window->edge[axis] = lattice->cells[axis] * lattice->cell_side / 2;
 }
 
+typedef struct {
+  double plane, bodies;
+} areas;
+
+static areas rough_areas(const hdw_scene *scene, const hdw_window *window) {
+  areas a = {window->axes == 2 ? 3.5 * window->edge[0] * window->edge[1] : 2 * window->edge[0], 0};
+  for (int o = 0; o < scene->problem->obstacle_count; o++)
+    a.bodies += pow(hdw_box_diagonal(&scene->obstacle_boxes[o]), window->axes) / 2;
+  return a;
+}
+
+static double rough_patches(const hdw_plan *plan, areas a) {
+  return (a.plane + a.bodies) / pow(plan->resolution.longest_side, plan->window.axes);
+}
+
+/* Every rank holds all bundles, and makes the patches of some twenty besides its own. That is least for about
+ * sqrt(patches / 20) in each. */
+static int bundle_for(double patches, int axes) {
+  return patches < 200 ? 1 : 1 << (int)lround(log2(patches / 20) / (2 * axes));
+}
+
 /* Before any patch is made, so that a slip in the units is refused at once. */
 static hdwgf_status refuse_huge_scene(const hdw_scene *scene, const hdw_plan *plan, double memory) {
   const int axes = plan->window.axes;
-  const double plane = axes == 2 ? 3.5 * plan->window.edge[0] * plan->window.edge[1] : 2 * plan->window.edge[0];
-  double bodies = 0;
-  for (int o = 0; o < scene->problem->obstacle_count; o++)
-    bodies += pow(hdw_box_diagonal(&scene->obstacle_boxes[o]), axes) / 2;
+  const areas a = rough_areas(scene, &plan->window);
   /* Five nodes a wavelength, a short GMRES's vectors, and on the bodies in 3D their near weights. */
-  const double density = (axes + 1) * pow(5 / (2 * M_PI), axes), unknowns = density * (plane + bodies);
-  const double bytes = 16 * 50 * unknowns + (axes - 1) * 4000 * density * bodies;
-  if ((plane + bodies) / pow(plan->resolution.longest_side, axes) < 2e7 && (memory <= 0 || bytes < 3 * memory))
-    return HDWGF_OK;
+  const double density = (axes + 1) * pow(5 / (2 * M_PI), axes), unknowns = density * (a.plane + a.bodies);
+  const double bytes = 16 * 50 * unknowns + (axes - 1) * 4000 * density * a.bodies;
+  if (rough_patches(plan, a) < 2e7 && (memory <= 0 || bytes < 3 * memory)) return HDWGF_OK;
   return HDW_FAIL(
       HDWGF_FAILED,
       "the case does not fit in memory: its window is %.3g shear wavelengths wide, for at least %.2g unknowns and "
@@ -209,6 +226,8 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan
   plan->resolution.longest_side = longest_side(scene, &plan->resolution);
   HDW_TRY(refuse_huge_scene(scene, plan, memory));
   fit_lattice(plan);
+  plan->resolution.lattice.bundle =
+      bundle_for(rough_patches(plan, rough_areas(scene, &plan->window)), plan->window.axes);
   set_steepness(scene, plan);
   return HDWGF_OK;
 }

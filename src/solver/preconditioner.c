@@ -10,7 +10,7 @@ typedef struct {
   const hdw_pass *pass;
   int count;
   hdw_patch *patches; /* the block's, from left to right, with the whole surface's nodes */
-  hdw_surface block;  /* the same with the block's nodes */
+  hdw_holding block;  /* the same with the block's nodes */
   double complex *coarse, *saved;
   hdw_hodlr *inverse;
   VecScatter gather;
@@ -25,38 +25,39 @@ static int leftmost_first(const void *left, const void *right) {
 /* `indices` gets the place in the whole of each unknown that is gathered. */
 static hdwgf_status extract_block(preconditioner *p, PetscInt **indices, PetscInt *count) {
   const hdw_pass *pass = p->pass;
-  const hdw_surface *surface = &pass->surface;
-  HDW_NEW(&p->pool, p->patches, surface->patch_count);
-  HDW_NEW(&p->pool, p->block.patches, surface->patch_count);
-  HDW_NEW(&p->pool, *indices, 2 * surface->node_count);
-  for (const hdw_patch *patch = surface->patches; patch < surface->patches + surface->patch_count; patch++)
+  const hdw_surface *surface = &pass->held.surface;
+  hdw_holding *block = &p->block;
+  *block = (hdw_holding){hdw_empty_surface_like(surface), .cutoff = INFINITY};
+  HDW_NEW(&p->pool, p->patches, pass->held.patch_count);
+  HDW_NEW(&p->pool, p->block.surface.patches, pass->held.patch_count);
+  HDW_NEW(&p->pool, *indices, 2 * pass->held.whole.nodes);
+  for (const hdw_patch *patch = surface->patches; patch < surface->patches + pass->held.patch_count; patch++)
     if (hdw_block_order(pass->choice.block, &pass->plan, patch) > 0) p->patches[p->count++] = *patch;
   qsort(p->patches, (size_t)p->count, sizeof *p->patches, leftmost_first);
   for (const hdw_patch *patch = p->patches; patch < p->patches + p->count; patch++) {
-    hdw_patch *coarse = &p->block.patches[p->block.patch_count++];
+    hdw_patch *coarse = &block->surface.patches[block->patch_count++];
     *coarse = *patch;
     coarse->nodes = hdw_nodes_of(surface->family, hdw_block_order(pass->choice.block, &pass->plan, patch));
-    coarse->first_node = p->block.node_count;
-    p->block.node_count += hdw_patch_size(coarse);
+    coarse->first_node = p->block.whole.nodes;
+    p->block.whole.nodes += hdw_patch_size(coarse);
     for (int k = 0; k < 2 * hdw_patch_size(patch); k++) (*indices)[(*count)++] = (PetscInt)(2 * patch->first_node + k);
   }
-  p->block.dimension = 2;
-  p->block.family = surface->family;
-  HDW_NEW(&p->pool, p->coarse, 2 * p->block.node_count);
-  HDW_NEW(&p->pool, p->saved, 2 * p->block.node_count);
+  block->own.count = block->surface.count = block->patch_count;
+  HDW_NEW(&p->pool, p->coarse, 2 * p->block.whole.nodes);
+  HDW_NEW(&p->pool, p->saved, 2 * p->block.whole.nodes);
   return HDWGF_OK;
 }
 
 static hdwgf_status invert_block(preconditioner *p, hdw_pool *scratch, hdw_matrix *block) {
   const hdw_pass *pass = p->pass;
-  const hdw_surface *surface = &p->block;
+  const hdw_surface *surface = &p->block.surface;
   hdw_layout layout;
   hdw_trace *traces;
   double complex *window;
   const PetscScalar *entries;
   const hdw_layer_settings settings = {
       .quadrature_accuracy = pass->choice.block == HDW_WHOLE_BLOCK ? pass->plan.quadrature_accuracy : 1e-5};
-  HDW_TRY(hdw_layout_create(scratch, MPI_COMM_SELF, surface, &layout));
+  HDW_TRY(hdw_layout_create(scratch, MPI_COMM_SELF, &p->block, &layout));
   HDW_NEW(scratch, traces, layout.count);
   HDW_NEW(scratch, window, layout.node_count);
   for (int own = 0; own < layout.count; own++) traces[own] = hdw_trace_of(pass, &surface->patches[own]);
@@ -103,7 +104,7 @@ static PetscErrorCode set_up(PC pc) {
 /* Adds Q^T fine to coarse, or Q coarse to fine. The unknowns' scaling makes Q's columns orthonormal. */
 static void transfer(const preconditioner *p, bool to_coarse, double complex *fine, double complex *coarse) {
   for (int index = 0; index < p->count; index++) {
-    const hdw_nodes *many = p->patches[index].nodes, *few = p->block.patches[index].nodes;
+    const hdw_nodes *many = p->patches[index].nodes, *few = p->block.surface.patches[index].nodes;
     for (int j = 0; j < many->count; j++) {
       double basis[HDW_MAX_ORDER];
       hdw_lagrange(few, many->points[j], basis);
@@ -121,7 +122,7 @@ static void transfer(const preconditioner *p, bool to_coarse, double complex *fi
 
 /* Half of 2 + Q (block^-1 - 2) Q^T, since outside the block the operator is about a half. */
 static void invert(const preconditioner *p, double complex *values) {
-  const int64_t count = 2 * p->block.node_count;
+  const int64_t count = 2 * p->block.whole.nodes;
   for (int64_t i = 0; i < count; i++) p->coarse[i] = 0;
   transfer(p, true, values, p->coarse);
   for (int64_t i = 0; i < count; i++) p->saved[i] = p->coarse[i];

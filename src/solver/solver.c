@@ -14,25 +14,20 @@ enum { MAX_PASSES = 5 };
 struct hdw_solver {
   hdw_pool pool;
   double omega;
+  int ranks;
   hdw_pass passes[2], *pass; /* the next is planned while the current one still exists */
   bool is_solved;
 };
 
-hdwgf_status hdw_forecast_solve(const hdw_problem *problem, double omega, int ranks, hdw_resources resources,
-                                hdw_forecast *forecast) {
-  hdw_pass pass = {.problem = problem, .resources = resources};
-  const hdwgf_status status = hdw_pass_plan(&pass, omega, 1, ranks);
-  if (status == HDWGF_OK)
-    *forecast = (hdw_forecast){hdw_pass_summary(&pass), pass.choice.largest_rank_bytes, pass.choice.total_bytes,
-                               pass.choice.slowdown};
-  hdw_pass_destroy(&pass);
-  return status;
-}
-
 static hdwgf_status plan_pass(const hdw_solver *solver, hdw_pass *pass, double tightening) {
   hdw_enter_phase(pass, HDW_PHASE_PLAN);
-  HDW_TRY_ALL(pass->comm, hdw_pass_plan(pass, solver->omega, tightening, hdw_ranks(pass->comm)));
-  return hdw_pass_distribute(pass);
+  return hdw_pass_plan(pass, solver->omega, tightening, solver->ranks);
+}
+
+hdw_forecast hdw_solver_forecast(const hdw_solver *solver) {
+  const hdw_choice *choice = &solver->pass->choice;
+  return (hdw_forecast){hdw_pass_summary(solver->pass), choice->largest_rank_bytes, choice->total_bytes,
+                        choice->slowdown};
 }
 
 static hdwgf_status allocate_solver(hdw_solver **solver) {
@@ -42,11 +37,12 @@ static hdwgf_status allocate_solver(hdw_solver **solver) {
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double omega, hdw_resources resources,
-                               const hdw_observer *observer, hdw_solver **created) {
+hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double omega, int ranks,
+                               hdw_resources resources, const hdw_observer *observer, hdw_solver **created) {
   HDW_TRY_ALL(comm, allocate_solver(created));
   hdw_solver *solver = *created;
   solver->omega = omega;
+  solver->ranks = ranks;
   solver->passes[0] = solver->passes[1] =
       (hdw_pass){.comm = comm, .problem = problem, .observer = observer, .resources = resources};
   solver->pass = solver->passes;
@@ -104,8 +100,8 @@ static void refine(hdw_solver *solver, double estimate, const char **hindrance) 
   *hindrance = "a finer plan does not fit in memory";
   const bool is_planned = plan_pass(solver, next, tightening) == HDWGF_OK;
   const double limit = next->resources.rank_memory;
-  int fits = is_planned && (limit <= 0 || next->choice.largest_rank_bytes <= limit);
-  MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, next->comm);
+  const bool fits =
+      is_planned && (limit <= 0 || next->choice.largest_rank_bytes <= limit) && hdw_pass_distribute(next) == HDWGF_OK;
   hdw_pass_destroy(fits ? current : next);
   if (!is_planned) *hindrance = "no finer plan can be made for this scene";
   if (!fits) return;
@@ -121,12 +117,14 @@ static hdwgf_status resume(hdw_solver *solver, const hdw_checkpointer *checkpoin
     hdw_pass_destroy(pass);
     HDW_TRY(plan_pass(solver, pass, checkpointer->resumed_tightening));
   }
+  HDW_TRY(hdw_pass_distribute(pass));
   return checkpointer->load(checkpointer->context, &pass->state);
 }
 
 hdwgf_status hdw_solver_solve(hdw_solver *solver, const hdw_checkpointer *checkpointer) {
   if (solver->is_solved) return check_convergence(solver->pass);
   if (checkpointer && checkpointer->load) HDW_TRY(resume(solver, checkpointer));
+  HDW_TRY(hdw_pass_distribute(solver->pass));
   const hdw_problem *problem = solver->pass->problem;
   hdw_warn_of_limits(solver->pass);
   const char *hindrance = NULL;
@@ -184,6 +182,7 @@ hdwgf_status hdw_solver_evaluate(hdw_solver *solver, const hdw_receivers *points
 }
 
 hdwgf_status hdw_solver_petsc_objects(hdw_solver *solver, Mat *matrix, KSP *ksp) {
+  HDW_TRY(hdw_pass_distribute(solver->pass));
   HDW_TRY(hdw_pass_build(solver->pass));
   solver->pass->is_lent = true;
   *matrix = solver->pass->matrix.mat;

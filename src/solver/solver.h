@@ -19,12 +19,6 @@ typedef struct {
   double slowdown;                        /* over the quickest operator, which may not fit */
 } hdw_forecast;
 
-/* Not collective, and needs neither MPI nor PETSc to be running. Checks the geometry (HDWGF_BAD_INPUT for bodies that
- * overlap, or a force outside the solid) and plans without allocating the operator. When nothing fits in
- * `rank_memory`, it succeeds with the operator that needs least. */
-hdwgf_status hdw_forecast_solve(const hdw_problem *problem, double omega, int ranks, hdw_resources resources,
-                                hdw_forecast *forecast);
-
 typedef enum { HDW_GO_ON, HDW_SAVE, HDW_SAVE_AND_STOP } hdw_request;
 
 /* Every rank calls these at the same points. Any may be NULL. */
@@ -38,9 +32,15 @@ typedef struct {
   hdwgf_status (*load)(void *context, hdw_solve_state *state);
 } hdw_checkpointer;
 
-/* The problem must outlive the solver. The observer may be NULL. */
-hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double omega, hdw_resources resources,
-                               const hdw_observer *observer, hdw_solver **created);
+/* Checks the geometry (HDWGF_BAD_INPUT for bodies that overlap, or a force outside the solid), and plans for `ranks`
+ * ranks without allocating the operator. When nothing fits in `rank_memory`, it succeeds with the operator that needs
+ * least. With MPI_COMM_NULL it needs neither MPI nor PETSc to be running, and the solver serves only for its forecast.
+ * The problem must outlive the solver. The observer may be NULL. */
+hdwgf_status hdw_solver_create(MPI_Comm comm, const hdw_problem *problem, double omega, int ranks,
+                               hdw_resources resources, const hdw_observer *observer, hdw_solver **created);
+
+/* Not collective. */
+hdw_forecast hdw_solver_forecast(const hdw_solver *solver);
 
 /* Solves for every source, estimates the error, and solves again on a finer plan if that misses the tolerance.
  * After HDWGF_NOT_CONVERGED the answer is still available. HDWGF_STOPPED follows HDW_SAVE_AND_STOP.

@@ -30,9 +30,10 @@ static int list_candidates(const hdw_pass *pass, candidate *candidates) {
       candidate *c = &candidates[count];
       hdw_foot foot;
       hdw_scene_receiver(&pass->scene, set, spread_index(turn, set->count), c->x);
-      if (hdw_body_at(&pass->scene, &pass->surface, c->x) != HDW_ANY_BODY) continue;
-      const hdw_patch *patch = hdw_surface_nearest(&pass->surface, hdw_with_roles(HDW_BOUNDARY_ROLES), c->x, 3, &foot);
-      c->distance = patch ? foot.distance / hdw_patch_radius(patch) : INFINITY;
+      if (hdw_body_at(&pass->scene, &pass->locator, c->x) != HDW_ANY_BODY) continue;
+      const hdw_patch *patch = hdw_surface_nearest(&pass->locator, hdw_with_roles(HDW_BOUNDARY_ROLES), c->x, 3, &foot);
+      c->distance =
+          patch ? foot.distance / fmin(hdw_patch_radius(patch), pass->plan.resolution.longest_side / 2) : INFINITY;
       count++;
     }
   }
@@ -49,7 +50,7 @@ static void add_outermost(const hdw_pass *pass, const double first[3], hdw_witne
       hdw_scene_receiver(&pass->scene, &pass->problem->receiver_sets[s], p, x);
       for (int way = 0; way < 2 * pass->dimension; way++)
         if ((way % 2 ? 1 : -1) * (x[way / 2] - best[way][way / 2]) > 0 &&
-            hdw_body_at(&pass->scene, &pass->surface, x) == HDW_ANY_BODY)
+            hdw_body_at(&pass->scene, &pass->locator, x) == HDW_ANY_BODY)
           memcpy(best[way], x, sizeof x);
     }
   for (int way = 0; way < 2 * pass->dimension; way++) add_witness(witnesses, best[way]);

@@ -45,8 +45,7 @@ static hdwgf_status add_sheet(hdw_atlas *atlas, int dimension, int body, const b
 static hdwgf_status fill_body(hdw_atlas *atlas, const hdw_scene *scene, const hdw_surface *outline, int body) {
   ball *balls = NULL;
   int count = 0, kept = 0;
-  for (const hdw_patch *patch = outline->patches;
-       patch < outline->patches + outline->patch_count + outline->ghost_count; patch++)
+  for (const hdw_patch *patch = outline->patches; patch < outline->patches + outline->count; patch++)
     for (int sample = 0; sample < 3 && patch->body == body; sample++) {
       const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){0.7 * (sample - 1), 0});
       HDW_RESERVE(&atlas->pool, balls, count + 1);

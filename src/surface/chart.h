@@ -13,7 +13,8 @@ typedef struct hdw_chart {
   int body;
   double orientation;
   bool has_rim;     /* at the first parameter's -1, where a canyon meets the plane at a corner */
-  double half_side; /* positive for a cell of the ground's lattice, which is centred on `origin` */
+  double half_side; /* positive for a square of the ground's lattice, which is centred on `origin` */
+  int cells;        /* that such a square is yet to be cut into along each side */
 } hdw_chart;
 
 typedef struct {
@@ -30,6 +31,7 @@ hdwgf_status hdw_atlas_add_obstacles(hdw_atlas *atlas, const hdw_scene *scene);
 typedef struct {
   double cell_side;
   int cells[2]; /* along each horizontal axis, centred on the origin */
+  int bundle;   /* a power of two: the most patches along each side that one patch of the outline stands for */
   double negligible_window, negligible_height;
 } hdw_lattice;
 

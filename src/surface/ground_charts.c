@@ -40,10 +40,15 @@ static bool reaches(const ground *g, const hdw_feature *hill, const hdw_box *box
   return hdw_box_distance(&axis, box) < hdw_feature_radius(hill, g->lattice->negligible_height * fmin(1, hill->width));
 }
 
+static hdw_chart chart_of(const ground *g, const double center[3], double half_side, int cells) {
+  return (hdw_chart){map_cell,          g->scene,          .origin = {center[0], center[1], 0},
+                     .role = HDW_PLANE, .orientation = -1, .half_side = half_side,
+                     .cells = cells};
+}
+
 static hdwgf_status add_cell(const ground *g, const double center[3], double half_side) {
   const hdw_box box = square_around(g->scene, center, half_side);
-  hdw_chart chart = {map_cell,          g->scene,          .origin = {center[0], center[1], 0},
-                     .role = HDW_PLANE, .orientation = -1, .half_side = half_side};
+  hdw_chart chart = chart_of(g, center, half_side, 1);
   bool must_split = false;
   for (int f = 0; f < g->scene->problem->feature_count; f++) {
     const hdw_feature *feature = &g->scene->features[f];
@@ -97,16 +102,70 @@ static hdwgf_status add_canyons(ground *g) {
   return HDWGF_OK;
 }
 
+/* Of `size` cells along each side, from the cell `first` on. */
+static void center_of(const ground *g, const int first[2], int size, double center[3]) {
+  for (int i = 0; i < 3; i++)
+    center[i] =
+        i < hdw_vertical(g->scene) ? g->lattice->cell_side * (2 * first[i] + size - g->lattice->cells[i]) / 2 : 0;
+}
+
+static bool is_under_window(const ground *g, const int cell[2]) {
+  double innermost[3];
+  center_of(g, cell, 1, innermost);
+  for (int i = 0; i < 2; i++) innermost[i] = fmax(0, fabs(innermost[i]) - g->lattice->cell_side / 2);
+  return cell[0] < g->lattice->cells[0] && cell[1] < g->lattice->cells[1] &&
+         hdw_window_value(g->window, innermost) > g->lattice->negligible_window;
+}
+
+static void corner_of(const ground *g, const int first[2], int step, int corner, int cell[2]) {
+  for (int i = 0; i < 2; i++) cell[i] = first[i] + (i < hdw_vertical(g->scene) && corner >> i & 1 ? step : 0);
+}
+
+/* Whether all these cells exist and have one role, which the chart then gets. The corners tell, as the window falls and
+ * the hills fade outwards. */
+static bool are_alike(const ground *g, const int first[2], hdw_chart *chart) {
+  const hdw_box box = square_around(g->scene, chart->origin, chart->half_side);
+  hdw_box corners[4];
+  for (int corner = 0; corner < 4; corner++) {
+    int cell[2];
+    double center[3];
+    corner_of(g, first, chart->cells - 1, corner, cell);
+    center_of(g, cell, 1, center);
+    corners[corner] = square_around(g->scene, center, g->lattice->cell_side / 2);
+    if (!is_under_window(g, cell)) return false;
+  }
+  for (int f = 0; f < g->scene->problem->feature_count; f++) {
+    const hdw_feature *feature = &g->scene->features[f];
+    if (feature->kind == HDW_CANYON && hdw_box_distance(&g->cut_outs[f], &box) == 0) return false;
+    if (feature->kind == HDW_CANYON || !reaches(g, feature, &box)) continue;
+    chart->role = HDW_RELIEF;
+    for (int corner = 0; corner < 4; corner++)
+      if (chart->half_side > 3 * feature->width || !reaches(g, feature, &corners[corner])) return false;
+  }
+  return true;
+}
+
+static hdwgf_status add_cells(const ground *g, const int first[2], int size) {
+  double center[3];
+  center_of(g, first, size, center);
+  hdw_chart chart = chart_of(g, center, size * g->lattice->cell_side / 2, size);
+  if (size == 1) return is_under_window(g, first) ? add_cell(g, center, chart.half_side) : HDWGF_OK;
+  if (first[0] >= g->lattice->cells[0] || first[1] >= g->lattice->cells[1]) return HDWGF_OK;
+  if (are_alike(g, first, &chart)) return hdw_atlas_add(g->atlas, chart);
+  for (int corner = 0; corner < 1 << hdw_vertical(g->scene); corner++) {
+    int child[2];
+    corner_of(g, first, size / 2, corner, child);
+    HDW_TRY(add_cells(g, child, size / 2));
+  }
+  return HDWGF_OK;
+}
+
 hdwgf_status hdw_atlas_add_ground(hdw_atlas *atlas, const hdw_scene *scene, const hdw_window *window,
                                   const hdw_lattice *lattice) {
   ground g = {atlas, scene, window, lattice, NULL};
   HDW_TRY(add_canyons(&g));
-  const double side = lattice->cell_side;
-  for (int a = 0; a < lattice->cells[0]; a++)
-    for (int b = 0; b < lattice->cells[1]; b++) {
-      const double center[3] = {side * (2 * a + 1 - lattice->cells[0]) / 2, side * (2 * b + 1 - lattice->cells[1]) / 2};
-      const double innermost[3] = {fmax(0, fabs(center[0]) - side / 2), fmax(0, fabs(center[1]) - side / 2)};
-      if (hdw_window_value(window, innermost) > lattice->negligible_window) HDW_TRY(add_cell(&g, center, side / 2));
-    }
+  for (int a = 0; a < lattice->cells[0]; a += lattice->bundle)
+    for (int b = 0; b < lattice->cells[1]; b += lattice->bundle)
+      HDW_TRY(add_cells(&g, (const int[2]){a, b}, lattice->bundle));
   return HDWGF_OK;
 }

@@ -95,6 +95,7 @@ static void measure(hdw_patch *patch) {
       }
     }
   }
+  patch->grain = fmin(1, fmin(patch->half_length[0], patch->half_length[patch->dimension - 2]));
   const double bulge = patch->curvature * longest_step * longest_step / 3;
   for (int i = 0; i < patch->dimension; i++) {
     patch->box.low[i] -= bulge;
@@ -150,6 +151,7 @@ void hdw_patch_square(hdw_patch *patch, const double center[3], double half_side
   patch->orientation = -1;
   patch->is_square = true;
   patch->curvature = 0;
+  patch->grain = fmin(1, half_side);
   patch->box = hdw_point_box(center);
   memcpy(patch->center, center, sizeof patch->center);
   for (int i = 0; i < hdw_patch_axes(patch); i++) {

@@ -3,7 +3,11 @@
 #include "model/vector.h"
 #include "surface/nodes.h"
 
-enum { HDW_MAX_TERMS = HDW_MAX_TRANSFORM, HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER };
+enum {
+  HDW_MAX_TERMS = HDW_MAX_TRANSFORM,
+  HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER,
+  HDW_SQUARE_COEFFICIENTS = 12
+};
 
 typedef enum {
   HDW_PLANE,    /* flat ground */
@@ -20,9 +24,10 @@ typedef struct {
   bool is_square; /* a cell of the plane's lattice, so a translate of all others of its size */
   bool at_rim;    /* it is the last or last but one towards a free rim, at its first parameter's -1 */
   const hdw_nodes *nodes;
-  int64_t first_node;
-  double orientation; /* nu = orientation * y_0 x y_1 / J; in 2D y_1 stands for minus the axis out of the plane */
+  int64_t key, first_node; /* see partition.h */
+  double orientation;      /* nu = orientation * y_0 x y_1 / J; in 2D y_1 stands for minus the axis out of the plane */
   double center[3], half_length[2], curvature;
+  double grain; /* the shortest half length, up to 1; in an outline, of the patches that it stands for */
   hdw_box box;
   int terms;
   double *coefficients; /* of y - center: [3][terms][terms], in 2D [3][terms] */
@@ -48,6 +53,13 @@ static inline int hdw_patch_axes(const hdw_patch *patch) { return patch->dimensi
 
 static inline int hdw_patch_size(const hdw_patch *patch) {
   return patch->dimension == 3 ? patch->nodes->count * patch->nodes->count : patch->nodes->count;
+}
+
+static inline int hdw_patch_unknowns(const hdw_patch *patch) { return patch->dimension * hdw_patch_size(patch); }
+
+/* In 2D the plane counts as a body. */
+static inline bool hdw_is_body(const hdw_patch *patch) {
+  return patch->dimension == 2 || (patch->role != HDW_PLANE && patch->role != HDW_GHOST);
 }
 
 static inline double hdw_patch_radius(const hdw_patch *patch) {

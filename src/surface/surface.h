@@ -1,4 +1,4 @@
-/* The windowed boundary as a list of patches. Every rank holds the same list; nodes are made where they are needed. */
+/* A list of patches: the outline of the whole boundary, or the part of its patches that one rank holds. */
 #pragma once
 #include "model/scene.h"
 #include "surface/box_tree.h"
@@ -8,12 +8,21 @@ typedef struct {
   hdw_pool pool;
   int dimension;
   hdw_node_family family;
-  int patch_count, ghost_count; /* the ghosts follow the patches, and their nodes follow the patches' nodes */
-  int64_t node_count;
-  hdw_patch *patches;
-  hdw_box_tree tree; /* of both */
   double fit_accuracy;
+  int count;
+  hdw_patch *patches;
+  hdw_box_tree tree; /* after hdw_surface_index */
 } hdw_surface;
+
+static inline hdw_surface hdw_empty_surface_like(const hdw_surface *other) {
+  return (hdw_surface){.dimension = other->dimension, .family = other->family, .fit_accuracy = other->fit_accuracy};
+}
+
+/* Copies the patch, with its coefficients. */
+hdwgf_status hdw_surface_append(hdw_surface *surface, const hdw_patch *patch);
+
+/* Builds the tree, which the searches below need. */
+hdwgf_status hdw_surface_index(hdw_surface *surface);
 
 /* Sets of roles. */
 enum {
@@ -50,18 +59,3 @@ double hdw_depth_in_body(const hdw_scene *scene, const hdw_surface *surface, int
 
 /* The body that x lies in, or HDW_ANY_BODY in the solid, which includes its boundary up to rounding. */
 int hdw_body_at(const hdw_scene *scene, const hdw_surface *surface, const double x[3]);
-
-/* Orders the patches, numbers the nodes and builds the tree. Any stretch of the order is compact in space and has its
- * share of both the cheap squares and the costly curved patches, so that one partition balances every phase. */
-hdwgf_status hdw_surface_arrange(hdw_surface *surface);
-
-/* Only builds the tree. */
-hdwgf_status hdw_surface_index(hdw_surface *surface);
-
-/* Rank r gets the patches from first_patch[r] up to first_patch[r + 1], which cost about the same on each. */
-void hdw_surface_partition(const hdw_surface *surface, int ranks, int *first_patch);
-
-/* The nodes before patch `index`, which may be one past the last. */
-static inline int64_t hdw_nodes_before(const hdw_surface *surface, int index) {
-  return index < surface->patch_count ? surface->patches[index].first_node : surface->node_count;
-}

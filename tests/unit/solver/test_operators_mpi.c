@@ -6,13 +6,21 @@
 #include <omp.h>
 #include <stdlib.h>
 
+/* Each rank holds the patches that such a layer needs. */
+static void start_pass_for(const hdw_problem *problem, hdw_layer_settings settings, hdw_pass *pass) {
+  *pass = (hdw_pass){.comm = MPI_COMM_WORLD, .problem = problem, .resources = {.threads = 1}};
+  assert_ok(hdw_pass_plan(pass, problem->omega[0], 1, hdw_ranks(pass->comm)));
+  pass->choice.layer = settings;
+  assert_ok(hdw_pass_distribute(pass));
+}
+
 /* A wave with some roughness, the same on any number of ranks. */
 static double complex *test_density(hdw_pass *pass) {
   double complex *density = hdw_allocate(&pass->pool, (size_t)pass->state.rows.count, sizeof *density);
   for (int own = 0; own < pass->layout.count; own++) {
     const int size = hdw_patch_size(hdw_own_patch(&pass->layout, own));
     const int64_t first = hdw_own_node(&pass->layout, own);
-    uint64_t seed = (uint64_t)pass->layout.first + own;
+    uint64_t seed = (uint64_t)pass->first_patch + own;
     for (int k = 0; k < pass->dimension * size; k++)
       density[pass->dimension * first + k] =
           cexp(I * hdw_norm(pass->layout.nodes[first + k % size].position)) + random_complex(&seed) / 2;
@@ -45,24 +53,25 @@ static void compare_fast_with_direct(int dimension) {
   problem.feature_count = 1;
   problem.features = &dent;
   problem.window = (hdw_window_settings){.half_width = dimension == 3 ? 2.6 : 12, .has_center = true};
-  hdw_pass pass;
-  assert_ok(start_pass(MPI_COMM_WORLD, &problem, &pass));
-  const double complex *density = test_density(&pass);
-  const double complex *direct = apply(&pass, &(hdw_layer_settings){.quadrature_accuracy = 1e-3}, density);
+  hdw_pass whole, pass;
+  const hdw_layer_settings all_pairs = {.quadrature_accuracy = 1e-3};
+  start_pass_for(&problem, all_pairs, &whole);
+  const double complex *density = test_density(&whole), *direct = apply(&whole, &all_pairs, density);
   const double accuracies[] = {1e-3, 1e-6, 1e-8};
   for (int i = 0; i < 3; i++) {
     hdw_layer_settings settings = {
         .quadrature_accuracy = 1e-3, .single_precision = accuracies[i] >= 1e-6, .uses_grid = true};
     for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
       settings.grids[kind] = hdw_grid_settings_for(accuracies[i], 1 + 0.3 * ((kind + i) % 3));
+    start_pass_for(&problem, settings, &pass);
     assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
-    if (i > 0) continue;
     const int threads = omp_get_max_threads();
     omp_set_num_threads(12); /* so many that they share each plane of the grid */
-    assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
+    if (i == 0) assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
     omp_set_num_threads(threads);
+    hdw_pass_destroy(&pass);
   }
-  hdw_pass_destroy(&pass);
+  hdw_pass_destroy(&whole);
 }
 
 TEST(fast_equals_direct_in_2d) { compare_fast_with_direct(2); }
@@ -86,7 +95,7 @@ TEST(dense_equals_direct) {
     problem.ground = HDW_FREE;
     problem.window.half_width = 1.5;
     hdw_pass pass;
-    assert_ok(start_pass(MPI_COMM_WORLD, &problem, &pass));
+    start_pass_for(&problem, (hdw_layer_settings){0}, &pass);
     double complex *density = test_density(&pass), *dense = test_density(&pass), *direct = test_density(&pass);
     multiply_by(&pass, HDW_DENSE, density, dense);
     multiply_by(&pass, HDW_DIRECT, density, direct);

@@ -1,17 +1,19 @@
-/* The mesh and its partition, on seeded random scenes. */
+/* The mesh, on seeded random scenes. */
 #include "unit/numeric.h"
 
 #include "unit/solver/scenes.h"
 
 static void plan(const hdw_problem *problem, hdw_pass *pass) {
-  *pass = (hdw_pass){.problem = problem, .resources = {.threads = 1}};
+  *pass = (hdw_pass){.comm = MPI_COMM_NULL, .problem = problem, .resources = {.threads = 1}};
   assert_ok(hdw_pass_plan(pass, problem->omega[0], 1, 1));
+  assert_ok(hdw_pass_distribute(pass));
 }
 
 /* By Gauss's theorem, with the normals pointing into the body. */
-static double enclosed_volume(const hdw_surface *surface, int body) {
+static double enclosed_volume(const hdw_holding *held, int body) {
+  const hdw_surface *surface = &held->surface;
   double volume = 0;
-  for (const hdw_patch *patch = surface->patches; patch < surface->patches + surface->patch_count; patch++) {
+  for (const hdw_patch *patch = surface->patches; patch < surface->patches + held->patch_count; patch++) {
     hdw_node nodes[HDW_MAX_PATCH_NODES];
     hdw_patch_nodes(patch, nodes);
     for (int n = 0; n < hdw_patch_size(patch) && patch->body == body && patch->role != HDW_ABSORBER; n++)
@@ -34,8 +36,8 @@ TEST(patches_enclose_the_exact_volumes) {
     plan(&problem, &pass);
     const double unit_ball = d == 2 ? M_PI : 4 * M_PI / 3,
                  unit_relief = feature.kind == HDW_CANYON ? unit_ball / 2 : pow(M_PI, 0.5 * (d - 1));
-    assert_below(fabs(enclosed_volume(&pass.surface, 1) / (k * unit_ball * pow(radius, d)) - 1), 1e-8);
-    assert_below(fabs(enclosed_volume(&pass.surface, 0) / (k * unit_relief * pow(width, d)) - 1), 1e-7);
+    assert_below(fabs(enclosed_volume(&pass.held, 1) / (k * unit_ball * pow(radius, d)) - 1), 1e-8);
+    assert_below(fabs(enclosed_volume(&pass.held, 0) / (k * unit_relief * pow(width, d)) - 1), 1e-7);
     hdw_pass_destroy(&pass);
   }
 }
@@ -49,37 +51,54 @@ TEST(patches_refine_towards_a_gap) {
     hdw_foot foot;
     plan(&problem, &pass);
     const double size =
-        hdw_patch_radius(hdw_surface_nearest(&pass.surface, hdw_on_body(0), (const double[3]){1e-9}, 1, &foot));
+        hdw_patch_radius(hdw_surface_nearest(&pass.locator, hdw_on_body(0), (const double[3]){1e-9}, 1, &foot));
     assert_below(size, previous / 4); /* it goes as the gap's square root */
     previous = size;
     hdw_pass_destroy(&pass);
   }
 }
 
-TEST(every_rank_gets_its_share_of_the_plane_and_of_the_bodies) {
-  hdw_obstacle body = ball(3, 0, 8, 6, HDW_RIGID);
-  const hdw_problem problem = problem_with(3, 1e-3, 1, &body);
-  hdw_pass pass;
-  plan(&problem, &pass);
-  for (int ranks = 2; ranks <= 7; ranks++) {
-    int first[8];
-    double nodes[7][2] = {0}, total[2] = {0};
-    hdw_surface_partition(&pass.surface, ranks, first);
-    for (int r = 0; r < ranks; r++)
-      for (const hdw_patch *patch = pass.surface.patches + first[r]; patch < pass.surface.patches + first[r + 1];
-           patch++) {
-        nodes[r][patch->body] += hdw_patch_size(patch);
-        total[patch->body] += hdw_patch_size(patch);
-      }
-    assert_true(total[0] + total[1] == (double)pass.surface.node_count);
-    for (int i = 0; i < 2 * ranks; i++) assert_below(fabs(nodes[i / 2][i % 2] * ranks / total[i % 2] - 1), 0.1);
+/* Of every patch's order and size, and of where it lies. */
+static double mesh_signature(const hdw_pass *pass, int bundle, int *regions_made) {
+  hdw_resolution resolution = pass->plan.resolution;
+  hdw_regions regions;
+  resolution.lattice.bundle = bundle;
+  assert_ok(hdw_regions_create(MPI_COMM_NULL, &pass->scene, &pass->plan.window, &resolution,
+                               (hdw_reach){hdw_singular_reach, 1e-3}, &regions));
+  double sum = 0;
+  for (const hdw_surface *region = regions.patches; region < regions.patches + regions.count; region++)
+    for (const hdw_patch *patch = region->patches; patch < region->patches + region->count; patch++)
+      sum += (1 + patch->role) * hdw_patch_order(patch) * hdw_patch_radius(patch) *
+             (2 + sin(patch->center[0] + 2 * patch->center[1] + 3 * patch->center[2]));
+  *regions_made = regions.count;
+  hdw_regions_destroy(&regions);
+  return sum;
+}
+
+TEST(bundles_shorten_the_outline_and_leave_the_patches_as_they_are) {
+  for (int d = 2; d <= 3; d++) {
+    const double scale = d == 2 ? 8 : 1;
+    hdw_obstacle body = ball(d, 20 * scale, 14 * scale, 8 * scale, HDW_RIGID);
+    hdw_feature features[] = {{HDW_GAUSSIAN, {-3 * scale, 1}, 0.5, 3 * scale, "hill"},
+                              {HDW_CANYON, {-22 * scale, 0}, 2, 2, "canyon"}};
+    hdw_problem problem = problem_with(d, 1e-2, 1, &body);
+    problem.feature_count = 2;
+    problem.features = features;
+    hdw_pass pass;
+    plan(&problem, &pass);
+    int plain_regions, regions;
+    const double plain = mesh_signature(&pass, 1, &plain_regions);
+    for (int bundle = 4; bundle <= 16; bundle *= 4) {
+      assert_below(fabs(mesh_signature(&pass, bundle, &regions) / plain - 1), 1e-8);
+      assert_below(regions, 0.5 * plain_regions);
+    }
+    hdw_pass_destroy(&pass);
   }
-  hdw_pass_destroy(&pass);
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(patches_enclose_the_exact_volumes),
                                      cmocka_unit_test(patches_refine_towards_a_gap),
-                                     cmocka_unit_test(every_rank_gets_its_share_of_the_plane_and_of_the_bodies)};
+                                     cmocka_unit_test(bundles_shorten_the_outline_and_leave_the_patches_as_they_are)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,108 @@
+/* The densities stay where they are. Points travel, a round at a time, and the sums return. */
+#include "operators/field.h"
+
+#include <string.h>
+
+enum { JETS_IN_A_ROUND = 1 << 16, OUT = 0, IN = 1 };
+
+typedef struct {
+  hdw_pool pool;
+  MPI_Comm comm;
+  const hdw_field *field;
+  const hdw_directory *directory;
+  int ranks, share; /* the most points that one rank sends in a round */
+  int64_t *indices; /* [rank][share]: of the points for each rank */
+  int *counts[2];   /* of the points that go out to each rank, and that come in */
+  int *doubles[2], *starts[2];
+  double (*points[2])[3];
+  hdw_jet *jets[2];
+  int64_t current; /* the point whose ranks are being found */
+} courier;
+
+static hdwgf_status allocate_round(courier *r) {
+  const size_t most = (size_t)r->share * r->ranks;
+  HDW_NEW(&r->pool, r->indices, most);
+  for (int way = OUT; way <= IN; way++) {
+    HDW_NEW(&r->pool, r->counts[way], r->ranks);
+    HDW_NEW(&r->pool, r->doubles[way], r->ranks);
+    HDW_NEW(&r->pool, r->starts[way], r->ranks + 1);
+    HDW_NEW(&r->pool, r->points[way], most);
+    HDW_NEW(&r->pool, r->jets[way], most * r->field->cloud->sets);
+  }
+  return HDWGF_OK;
+}
+
+static void address_to(courier *r, int first_rank, int end_rank) {
+  for (int rank = first_rank; rank < end_rank; rank++) {
+    int64_t *indices = r->indices + (size_t)rank * r->share;
+    int *count = &r->counts[OUT][rank];
+    if (*count == 0 || indices[*count - 1] != r->current) indices[(*count)++] = r->current;
+  }
+}
+
+static double address_to_region(void *context, int64_t region, double distance) {
+  (void)distance;
+  courier *r = context;
+  for (hdw_suit suit = 0; suit < HDW_SUITS; suit++)
+    address_to(r, r->directory->ranks[region][suit][0], r->directory->ranks[region][suit][1]);
+  return r->field->physics.radial.cutoff;
+}
+
+/* Returns the items that arrive. */
+static int exchange(courier *r, int from, size_t item_bytes, const void *sent, void *received) {
+  const int width = (int)(item_bytes / sizeof(double)), to = !from;
+  for (int way = OUT; way <= IN; way++)
+    for (int rank = 0; rank < r->ranks; rank++)
+      r->starts[way][rank + 1] = r->starts[way][rank] + (r->doubles[way][rank] = width * r->counts[way][rank]);
+  MPI_Alltoallv(sent, r->doubles[from], r->starts[from], MPI_DOUBLE, received, r->doubles[to], r->starts[to],
+                MPI_DOUBLE, r->comm);
+  return r->starts[to][r->ranks] / width;
+}
+
+static void run_round(courier *r, const double (*points)[3], hdw_jet *jets) {
+  const int sets = r->field->cloud->sets;
+  for (int rank = 0, k = 0; rank < r->ranks; rank++)
+    for (int i = 0; i < r->counts[OUT][rank]; i++)
+      memcpy(r->points[OUT][k++], points[r->indices[(size_t)rank * r->share + i]], sizeof *points);
+  MPI_Alltoall(r->counts[OUT], 1, MPI_INT, r->counts[IN], 1, MPI_INT, r->comm);
+  const int arrived = exchange(r, OUT, sizeof *points, r->points[OUT], r->points[IN]);
+  memset(r->jets[IN], 0, (size_t)arrived * sets * sizeof *jets);
+  hdw_field_add(r->field, arrived, (const double(*)[3])r->points[IN], r->jets[IN]);
+  exchange(r, IN, sets * sizeof *jets, r->jets[IN], r->jets[OUT]);
+  const hdw_jet *sum = r->jets[OUT];
+  for (int rank = 0; rank < r->ranks; rank++)
+    for (int i = 0; i < r->counts[OUT][rank]; i++)
+      for (int set = 0; set < sets; set++)
+        hdw_jet_add(&jets[r->indices[(size_t)rank * r->share + i] * sets + set], 1, sum++);
+}
+
+/* A round takes every n-th point, so that it keeps all ranks as busy as the whole would. */
+static hdwgf_status run_rounds(courier *r, int64_t count, const double (*points)[3], hdw_jet *jets) {
+  const double cutoff = r->field->physics.radial.cutoff;
+  int64_t rounds = (count + r->share - 1) / r->share;
+  HDW_TRY_ALL(r->comm, allocate_round(r));
+  hdw_reduce(r->comm, &rounds, 1, MPI_INT64_T, MPI_MAX);
+  for (int64_t first = 0; first < rounds; first++) {
+    memset(r->counts[OUT], 0, (size_t)r->ranks * sizeof(int));
+    for (r->current = first; r->current < count; r->current += rounds)
+      if (cutoff > 0)
+        hdw_box_tree_search(&r->directory->tree, hdw_point_box(points[r->current]), cutoff, address_to_region, r);
+      else
+        address_to(r, 0, r->ranks);
+    run_round(r, points, jets);
+  }
+  return HDWGF_OK;
+}
+
+hdwgf_status hdw_field_add_over_ranks(MPI_Comm comm, const hdw_field *field, const hdw_directory *directory,
+                                      int64_t count, const double (*points)[3], hdw_jet *jets) {
+  courier r = {.comm = comm, .field = field, .directory = directory, .ranks = hdw_ranks(comm)};
+  if (r.ranks == 1) {
+    hdw_field_add(field, count, points, jets);
+    return HDWGF_OK;
+  }
+  r.share = 1 + JETS_IN_A_ROUND / r.ranks / field->cloud->sets;
+  const hdwgf_status status = run_rounds(&r, count, points, jets);
+  hdw_pool_free(&r.pool);
+  return status;
+}
