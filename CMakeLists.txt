@@ -41,7 +41,7 @@ hdwgf_layer(operators hdw_quadrature)
 hdwgf_layer(solver hdw_operators)
 hdwgf_layer(io hdw_model)
 hdwgf_layer(api hdw_solver hdw_io)
-include(cmake/Kernels.cmake OPTIONAL)
+include(cmake/Variants.cmake)
 target_compile_definitions(hdw_api PRIVATE HDW_VERSION="${PROJECT_VERSION}"
                                            HDW_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
 

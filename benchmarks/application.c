@@ -99,11 +99,11 @@ static void report_work(const benchmark *b) {
     for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
       pairs += (block->closeness[node] != HDW_FAR) * block->uses *
                hdw_patch_size(&b->pass.held.surface.patches[block->source]);
-  int planes = INT32_MAX;
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
-    points += hdw_grid_work(b->layer.grids[kind]);
-    if (hdw_grid_planes(b->layer.grids[kind]) < planes) planes = hdw_grid_planes(b->layer.grids[kind]);
+    const hdw_grid *grid = b->layer.grids[kind];
+    points += hdw_crew_load(kind, &grid->settings, &grid->shape, (double)grid->row_count, grid->crew).points;
   }
+  const int planes = 0;
   pairs = over_ranks(pairs, MPI_MAX);
   points = over_ranks(points, MPI_MAX);
   REPORT("rank_near_pairs %.4g\nrank_grid_points %.4g\nfewest_planes %d\npatches %d\n", pairs, points, planes,

@@ -4,28 +4,40 @@
 #include "operators/layer.h"
 
 #include <cblas.h>
+#include <fftw3.h>
 #include <omp.h>
 #include <string.h>
 
-static inline void repeat_transforms(const hdw_grid *grid, int axis, double count) {
-  for (int64_t i = 0; i < (int64_t)count; i++) {
-    fftw_execute_dft(grid->plans[axis].forward, grid->scratch->lines[0], grid->scratch->lines[1]);
-    fftw_execute_dft(grid->plans[axis].backward, grid->scratch->lines[0], grid->scratch->lines[1]);
-  }
+/* Seconds for `count` transforms of three lines, there and back. */
+static inline double time_transforms(const hdw_grid *grid, int axis, double count) {
+  hdw_pool pool = {0};
+  const int n = grid->shape.padded[axis];
+  void *in = hdw_allocate(&pool, 3 * (size_t)n, sizeof(fftw_complex)),
+       *out = hdw_allocate(&pool, 3 * (size_t)n, sizeof(fftw_complex));
+  fftw_plan wide = fftw_plan_many_dft(1, &n, 3, in, NULL, 1, n, out, NULL, 1, n, FFTW_FORWARD, FFTW_ESTIMATE);
+  fftwf_plan single = fftwf_plan_many_dft(1, &n, 3, in, NULL, 1, n, out, NULL, 1, n, FFTW_FORWARD, FFTW_ESTIMATE);
+  const double start = omp_get_wtime();
+  for (int64_t i = 0; i < 2 * (int64_t)count; i++)
+    grid->settings.is_single ? fftwf_execute(single) : fftw_execute(wide);
+  const double seconds = omp_get_wtime() - start;
+  fftw_destroy_plan(wide);
+  fftwf_destroy_plan(single);
+  hdw_pool_free(&pool);
+  return seconds;
 }
 
 /* The same transforms, on lines that stay in cache. */
 static inline double fftw_alone(const hdw_layer *layer) {
-  const double start = omp_get_wtime();
+  double seconds = 0;
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
     const hdw_grid *grid = layer->grids[kind];
     const int *padded = grid->shape.padded;
     const double unused = hdw_has_plane_levels(kind) ? 0.5 : 0; /* the slope's level goes only backwards */
-    repeat_transforms(grid, HDW_X, (double)grid->row_count - unused * grid->shape.points[HDW_Y]);
-    repeat_transforms(grid, HDW_Y, padded[HDW_X] * (grid->shape.points[HDW_Z] - unused));
-    if (!hdw_has_plane_levels(kind)) repeat_transforms(grid, HDW_Z, (double)padded[HDW_X] * padded[HDW_Y]);
+    seconds += time_transforms(grid, HDW_X, (double)grid->row_count - unused * grid->shape.points[HDW_Y]);
+    seconds += time_transforms(grid, HDW_Y, padded[HDW_X] * (grid->shape.points[HDW_Z] - unused));
+    if (!hdw_has_plane_levels(kind)) seconds += time_transforms(grid, HDW_Z, (double)padded[HDW_X] * padded[HDW_Y]);
   }
-  return omp_get_wtime() - start;
+  return seconds;
 }
 
 static inline double bytes_per_second(void) {
@@ -55,7 +67,7 @@ static inline double near_limit(const hdw_near *near, double bandwidth, double p
   for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++) {
     const double sources = hdw_patch_size(&near->layout->surface->patches[block->source]),
                  stored = block->row_count * sources;
-    seconds += precision * stored * fmax(72 * block->uses / peak, 144 / bandwidth);
+    seconds += precision * stored * block->form->channels.count * fmax(4 * block->uses / peak, 8 / bandwidth);
     for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
       if (block->closeness[node] != HDW_FAR && !hdw_near_stores(block, node))
         seconds += 261 * block->uses * sources / peak;
@@ -66,6 +78,7 @@ static inline double near_limit(const hdw_near *near, double bandwidth, double p
 /* Spreading and interpolation each pass over the nodes and the grids' pieces at least once. */
 static inline double transfer_limit(const hdw_layer *layer, double bandwidth) {
   double bytes = (double)layer->near.layout->node_count * (48 + sizeof(hdw_node));
-  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) bytes += 48 * (double)layer->grids[kind]->gather.received;
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    bytes += 3.0 * (double)layer->grids[kind]->arithmetic->complex_size * (double)layer->grids[kind]->gather.received;
   return 2 * bytes / bandwidth;
 }

@@ -14,6 +14,12 @@ static inline bool hdw_range_holds(hdw_range range, int64_t index) {
   return index >= range.first && index < range.first + range.count;
 }
 
+static inline hdw_range hdw_range_overlap(hdw_range a, hdw_range b) {
+  const int64_t first = a.first > b.first ? a.first : b.first;
+  const int64_t end = a.first + a.count < b.first + b.count ? a.first + a.count : b.first + b.count;
+  return (hdw_range){first, end > first ? end - first : 0};
+}
+
 int hdw_rank(MPI_Comm comm);
 int hdw_ranks(MPI_Comm comm);
 

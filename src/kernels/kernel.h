@@ -15,6 +15,7 @@ typedef struct {
   _Alignas(64) double separation[3][HDW_BATCH];  /* R = x - y */
   double radial[HDW_RADIAL_COUNT][2][HDW_BATCH]; /* real and imaginary parts */
   int count;
+  bool is_real; /* the imaginary parts are then not set */
 } hdw_pairs;
 
 /* Row k of the sources' data starts at data + k * stride. Positions have one row for each axis; strengths have two,
@@ -24,7 +25,8 @@ typedef struct {
   size_t stride;
 } hdw_rows_view;
 
-/* entries[output * d + input][real, imaginary][source] */
+/* entries[output * d + input][real, imaginary][source]. For real radial functions the real parts come from the trace's
+ * derivatives and the imaginary ones from its damping, and those of a half that the trace lacks need not be set. */
 typedef double hdw_entries[2][HDW_BATCH];
 
 typedef struct {

@@ -112,9 +112,13 @@ static void init_asymptotic(hdw_radial *radial) {
   }
 }
 
+/* Im G at r = 0 */
+static double standing_green(int dimension, double k) { return dimension == 2 ? 0.25 : k / (4 * M_PI); }
+
 void hdw_radial_init(hdw_radial *radial, hdw_medium medium) {
   *radial = (hdw_radial){.medium = medium};
   init_series(radial);
+  radial->standing_a = standing_green(medium.dimension, 1) + cimag(radial->regular[0][1]);
   if (medium.dimension == 3) return;
   init_bessel(radial);
   init_hankel(radial);
@@ -229,25 +233,14 @@ static int differentiate(hdw_medium medium, double cutoff, double negligible, co
   return most;
 }
 
-/* Im G at r = 0 */
-static double standing_green(int dimension, double k) { return dimension == 2 ? 0.25 : k / (4 * M_PI); }
-
 void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta) {
-  const int d = radial->medium.dimension;
-  const series none = {0};
-  series green[2][2]; /* real and imaginary; S and P */
+  series green[2]; /* S and P */
   for (int wave = 0; wave < 2; wave++) {
-    const double k = wave == 0 ? 1 : radial->medium.kappa;
-    green[0][wave] = smooth_green(d, k, cutoff, beta);
-    green[1][wave] = helmholtz_solution(d, k, cutoff, &none, standing_green(d, k));
-    to_centered_powers(green[0][wave], 0, radial->smooth_green[wave]);
+    green[wave] = smooth_green(radial->medium.dimension, wave == 0 ? 1 : radial->medium.kappa, cutoff, beta);
+    to_centered_powers(green[wave], 0, radial->smooth_green[wave]);
   }
   radial->cutoff = cutoff;
-  radial->smooth_terms = 0;
-  for (int part = 0; part < 2; part++) {
-    const int terms = differentiate(radial->medium, cutoff, 0.01 * exp(-beta), green[part], radial->smooth[part]);
-    if (terms > radial->smooth_terms) radial->smooth_terms = terms;
-  }
+  radial->smooth_terms = differentiate(radial->medium, cutoff, 0.01 * exp(-beta), green, radial->smooth);
 }
 
 static double centered(const hdw_radial *radial, double r) { return 2 * pow(r / radial->cutoff, 2) - 1; }
@@ -255,13 +248,15 @@ static double centered(const hdw_radial *radial, double r) { return 2 * pow(r / 
 void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r,
                      double complex values[HDW_RADIAL_COUNT]) {
   memset(values, 0, HDW_RADIAL_COUNT * sizeof *values);
+  values[HDW_A] = I * radial->standing_a;
   if (r > 0) hdw_radial_values(radial, r, values);
   for (int i = 0; i < HDW_RADIAL_COUNT && part != HDW_WHOLE_KERNEL; i++) {
-    double complex smoothed = values[i];
-    if (r < radial->cutoff)
-      smoothed = CMPLX(horner(radial->smooth[0][i], radial->smooth_terms, centered(radial, r)),
-                       horner(radial->smooth[1][i], radial->smooth_terms, centered(radial, r)));
-    values[i] = part == HDW_SHORT_RANGE && r > 0 ? creal(values[i] - smoothed) : -smoothed;
+    const double real = creal(values[i]);
+    const double smoothed =
+        r < radial->cutoff ? horner(radial->smooth[i], radial->smooth_terms, centered(radial, r)) : real;
+    values[i] = part == HDW_IMAGINARY_PART ? values[i] - real
+                : part == HDW_REAL_PART    ? real
+                                           : (part == HDW_SHORT_RANGE ? real : 0) - smoothed;
   }
 }
 

@@ -33,11 +33,12 @@ typedef struct {
    * 2 (HDW_HANKEL_RADIUS / x)^2 - 1. */
   double hankel[4][HDW_HANKEL_TERMS];
   double asymptotic[4][HDW_ASYMPTOTIC_TERMS]; /* the same in powers of 1 / x^2 */
-  /* The real and imaginary parts of the smoothed kernel inside the cutoff, in powers of 2 (r / cutoff)^2 - 1.
-   * Smoothing changes neither the imaginary parts nor anything outside. */
+  double standing_a;                          /* Im A at r = 0 */
+  /* The real part of the smoothed kernel inside the cutoff, in powers of 2 (r / cutoff)^2 - 1. Smoothing changes
+   * neither the imaginary part nor anything outside. */
   double cutoff;
   int smooth_terms;
-  double smooth[2][HDW_RADIAL_COUNT][HDW_SMOOTH_TERMS], smooth_green[2][HDW_SMOOTH_TERMS];
+  double smooth[HDW_RADIAL_COUNT][HDW_SMOOTH_TERMS], smooth_green[2][HDW_SMOOTH_TERMS];
 } hdw_radial;
 
 void hdw_radial_init(hdw_radial *radial, hdw_medium medium);
@@ -49,9 +50,17 @@ void hdw_radial_smooth(hdw_radial *radial, double cutoff, double beta);
 /* The plain formulas, for r > 0. */
 void hdw_radial_values(const hdw_radial *radial, double r, double complex values[HDW_RADIAL_COUNT]);
 
-/* The whole kernel counts as zero at r = 0. Elsewhere the short-range part, whole minus smoothed, is real, and it ends
- * at the cutoff. */
-typedef enum { HDW_WHOLE_KERNEL, HDW_SHORT_RANGE, HDW_MINUS_SMOOTHED } hdw_kernel_part;
+/* The imaginary part is a standing wave, smooth enough for any patch's own nodes, so all near work is on the real part.
+ * That counts as zero at r = 0. Its short range, the real part minus the smoothed one, ends at the cutoff. */
+typedef enum {
+  HDW_WHOLE_KERNEL,
+  HDW_IMAGINARY_PART,
+  HDW_REAL_PART,
+  HDW_SHORT_RANGE,
+  HDW_MINUS_SMOOTHED
+} hdw_kernel_part;
+
+static inline bool hdw_is_real(hdw_kernel_part part) { return part >= HDW_REAL_PART; }
 
 void hdw_radial_part(const hdw_radial *radial, hdw_kernel_part part, double r, double complex values[HDW_RADIAL_COUNT]);
 

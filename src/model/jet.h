@@ -2,6 +2,7 @@
  * interface works in units where k_s = mu = 1, so kappa = k_p / k_s is the only material constant. */
 #pragma once
 #include <complex.h>
+#include <stdbool.h>
 
 typedef struct {
   int dimension;
@@ -17,6 +18,19 @@ typedef struct {
 typedef struct {
   double potentials, gamma, normal_damping, tangent_damping;
 } hdw_trace;
+
+/* A trace is the sum of two halves. For a real field the first is real and the second imaginary. */
+typedef enum { HDW_DERIVATIVES, HDW_DAMPING, HDW_HALVES } hdw_half;
+
+static inline hdw_trace hdw_trace_half(const hdw_trace *trace, hdw_half half) {
+  return half == HDW_DAMPING ? (hdw_trace){0, 0, trace->normal_damping, trace->tangent_damping}
+                             : (hdw_trace){trace->potentials, trace->gamma, 0, 0};
+}
+
+static inline bool hdw_trace_has(const hdw_trace *trace, hdw_half half) {
+  return half == HDW_DAMPING ? trace->normal_damping != 0 || trace->tangent_damping != 0
+                             : trace->potentials != 0 || trace->gamma != 0;
+}
 
 /* Minus the traction. Across a layer it jumps by the density. */
 static const hdw_trace hdw_traction_trace = {.potentials = 1, .gamma = 2};

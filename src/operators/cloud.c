@@ -51,11 +51,17 @@ void hdw_cloud_pairs(const hdw_cloud *cloud, const hdw_physics *physics, hdw_ker
 }
 
 void hdw_cloud_sum_trace(const hdw_cloud *cloud, const hdw_physics *physics, hdw_kernel_part part, const hdw_node *node,
-                         const hdw_trace *trace, size_t first, size_t end, double complex value[3]) {
+                         const hdw_trace *trace, size_t first, size_t end, hdw_results results, int stride) {
   hdw_pairs pairs;
+  hdw_trace traces[HDW_HALVES];
+  double complex values[HDW_HALVES][3] = {0};
+  const int count = hdw_split_trace(trace, results, traces);
   for (; first < end; first += HDW_BATCH) {
     hdw_cloud_pairs(cloud, physics, part, node->position, first, end, &pairs);
-    physics->kernel->sum_trace(physics->radial.medium, &pairs, trace, node->normal,
-                               hdw_cloud_strengths(cloud, 0, first), value);
+    for (int k = 0; k < count; k++)
+      physics->kernel->sum_trace(physics->radial.medium, &pairs, &traces[k], node->normal,
+                                 hdw_cloud_strengths(cloud, 0, first), values[k]);
   }
+  for (int k = 0; k < count; k++)
+    for (int i = 0; i < cloud->surface->dimension && i < 3; i++) results.of[k][i * stride] += values[k][i];
 }

@@ -39,6 +39,22 @@ static inline hdw_rows_view hdw_cloud_strengths(const hdw_cloud *cloud, int set,
 void hdw_cloud_pairs(const hdw_cloud *cloud, const hdw_physics *physics, hdw_kernel_part part, const double x[3],
                      size_t first, size_t end, hdw_pairs *pairs);
 
-/* Adds the trace at the node of the first density's points in [first, end). */
+/* Where the two halves of a trace are added, for one patch or for all of a rank's. The two may be the same. */
+typedef struct {
+  double complex *of[HDW_HALVES];
+} hdw_results;
+
+static inline hdw_results hdw_results_from(hdw_results results, int64_t first) {
+  return (hdw_results){{results.of[0] + first, results.of[1] + first}};
+}
+
+/* The traces that make up the results: the whole, or its halves. */
+static inline int hdw_split_trace(const hdw_trace *trace, hdw_results results, hdw_trace parts[HDW_HALVES]) {
+  const bool is_whole = results.of[0] == results.of[1];
+  for (hdw_half half = 0; half < HDW_HALVES; half++) parts[half] = is_whole ? *trace : hdw_trace_half(trace, half);
+  return is_whole ? 1 : HDW_HALVES;
+}
+
+/* Adds the trace at the node of the first density's points in [first, end). The components lie `stride` apart. */
 void hdw_cloud_sum_trace(const hdw_cloud *cloud, const hdw_physics *physics, hdw_kernel_part part, const hdw_node *node,
-                         const hdw_trace *trace, size_t first, size_t end, double complex value[3]);
+                         const hdw_trace *trace, size_t first, size_t end, hdw_results results, int stride);

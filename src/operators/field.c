@@ -48,8 +48,10 @@ static double visit_patch(void *context, int64_t item, double distance) {
       hdw_closeness_to(&t->field->neighbours, (int)item, t->x, t->field->physics.radial.cutoff, &foot);
   t->is_singular[item] = closeness == HDW_SINGULAR;
   if (closeness == HDW_SINGULAR) add_integrals(t, (int)item, &foot);
-  if (closeness != HDW_FAR && t->field->physics.radial.cutoff > 0)
-    add_points(t, closeness == HDW_SINGULAR ? HDW_MINUS_SMOOTHED : HDW_SHORT_RANGE, offsets[0], offsets[1]);
+  const hdw_kernel_part beside_integrals =
+      t->field->physics.radial.cutoff > 0 ? HDW_MINUS_SMOOTHED : HDW_IMAGINARY_PART;
+  if (closeness != HDW_FAR)
+    add_points(t, closeness == HDW_SINGULAR ? beside_integrals : HDW_SHORT_RANGE, offsets[0], offsets[1]);
   return 0;
 }
 
@@ -96,10 +98,7 @@ hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const h
     hdw_grid_spread(grid, cloud, set, first, slots);
     hdw_grid_convolve(grid);
 #pragma omp parallel for schedule(static)
-    for (int64_t p = 0; p < count; p++) {
-      const hdw_jet jet = hdw_grid_jet(grid, points[p]);
-      hdw_jet_add(&jets[p * cloud->sets + set], 1, &jet);
-    }
+    for (int64_t p = 0; p < count; p++) hdw_grid_add_jet(grid, points[p], &jets[p * cloud->sets + set]);
   }
   hdw_grid_destroy(grid);
   return status;

@@ -4,6 +4,7 @@
 #include "surface/partition.h"
 
 #include <limits.h>
+#include <omp.h>
 
 void hdw_grid_reach(const hdw_grid *grid, const hdw_grid_place *place, int begin[3], int end[3]) {
   double low[3], high[3];
@@ -75,7 +76,6 @@ static void number_rows(hdw_grid *grid) {
     grid->level_row[z + 1] = grid->level_row[z] + grid->level_end[z] - grid->level_begin[z];
   }
   grid->row_count = grid->level_row[levels];
-  grid->rows = hdw_share(grid->row_count, hdw_rank(grid->comm), hdw_ranks(grid->comm));
   for (int64_t p = 0; p < piece_count(grid); p++) {
     const int y = grid->low[HDW_Y] + (int)(p % grid->extent[HDW_Y]),
               z = grid->low[HDW_Z] + (int)(p / grid->extent[HDW_Y]);
@@ -83,21 +83,38 @@ static void number_rows(hdw_grid *grid) {
   }
 }
 
+static void take_place_in_crew(hdw_grid *grid) {
+  const int rank = hdw_rank(grid->comm);
+  grid->crew = hdw_crew_for(grid->kind, &grid->settings, &grid->shape, (double)grid->row_count, grid->ranks,
+                            omp_get_max_threads());
+  grid->worker = hdw_part_of(grid->ranks, rank, hdw_workers(grid));
+  grid->first_column = (int)hdw_columns_of(grid, grid->worker).first;
+  grid->width = (int)hdw_columns_of(grid, grid->worker).count;
+  if (hdw_rank_of_worker(grid, grid->worker) != rank) return;
+  grid->rows = hdw_share(grid->row_count, grid->worker, hdw_workers(grid));
+  grid->planes = hdw_planes_of(grid, grid->worker);
+}
+
+static int owner_of(const hdw_grid *grid, const hdw_piece *piece) {
+  return hdw_rank_of_worker(grid, hdw_worker_of_row(grid, piece->row));
+}
+
+static size_t point_size(const hdw_grid *grid) { return 3 * grid->arithmetic->complex_size; }
+
 /* counts[0] and counts[1] get the pieces and the points for each rank. One spare point follows each piece, for the
  * vector loops that run past a stencil's end. */
 static hdwgf_status count_pieces(const hdw_grid *grid, hdw_pool *scratch, int64_t *counts[2]) {
-  const int ranks = hdw_ranks(grid->comm);
-  for (int i = 0; i < 2; i++) HDW_NEW(scratch, counts[i], ranks);
+  for (int i = 0; i < 2; i++) HDW_NEW(scratch, counts[i], grid->ranks);
   for (const hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
     if (piece->end == 0) continue;
-    counts[0][hdw_row_owner(grid, piece->row, ranks)]++;
-    counts[1][hdw_row_owner(grid, piece->row, ranks)] += piece->end - piece->begin + 1;
+    counts[0][owner_of(grid, piece)]++;
+    counts[1][owner_of(grid, piece)] += piece->end - piece->begin + 1;
   }
   return HDWGF_OK;
 }
 
-static double *after(const hdw_piece *piece) {
-  return piece->values + HDW_POINT_DOUBLES * (piece->end - piece->begin + 1);
+static char *after(const hdw_grid *grid, const hdw_piece *piece) {
+  return (char *)piece->values + point_size(grid) * (piece->end - piece->begin + 1);
 }
 
 /* The table's order is that of the rows, so each rank's pieces are consecutive. */
@@ -106,8 +123,8 @@ static void place_pieces(hdw_grid *grid, hdw_exchange *notices) {
   hdw_piece *notice = NULL;
   for (hdw_piece *piece = grid->pieces; piece < grid->pieces + piece_count(grid); piece++) {
     if (piece->end == 0) continue;
-    const int next = hdw_row_owner(grid, piece->row, notices->ranks);
-    piece->values = next == owner && notice ? after(notice) : (double *)grid->gather.sent[next];
+    const int next = owner_of(grid, piece);
+    piece->values = next == owner && notice ? after(grid, notice) : grid->gather.sent[next];
     notice = next == owner && notice ? notice + 1 : (hdw_piece *)notices->sent[next];
     *notice = *piece;
     owner = next;
@@ -122,7 +139,7 @@ static hdwgf_status sort_arrivals(hdw_grid *grid, const hdw_exchange *notices) {
   for (int r = 0; r < notices->ranks; r++) {
     hdw_piece *pieces = (hdw_piece *)notices->arrived[r];
     for (int64_t i = 0; i < notices->receive_counts[r]; i++) {
-      pieces[i].values = i ? after(&pieces[i - 1]) : (double *)grid->gather.arrived[r];
+      pieces[i].values = i ? after(grid, &pieces[i - 1]) : grid->gather.arrived[r];
       starts[pieces[i].row - grid->rows.first + 2]++;
     }
   }
@@ -140,10 +157,32 @@ static hdwgf_status connect_pieces(hdw_grid *grid, hdw_pool *scratch) {
   hdw_exchange notices;
   HDW_TRY_ALL(grid->comm, count_pieces(grid, scratch, counts));
   HDW_TRY(hdw_exchange_create(scratch, grid->comm, counts[0], sizeof(hdw_piece), &notices));
-  HDW_TRY(hdw_exchange_create(&grid->pool, grid->comm, counts[1], HDW_POINT_DOUBLES * sizeof(double), &grid->gather));
+  HDW_TRY(hdw_exchange_create(&grid->pool, grid->comm, counts[1], point_size(grid), &grid->gather));
   place_pieces(grid, &notices);
   hdw_exchange_run(&notices, HDW_FORWARDS);
   return hdw_agree(grid->comm, sort_arrivals(grid, &notices));
+}
+
+/* counts[0] and counts[1] get the points for each rank in the transpose, and within the team. */
+static hdwgf_status count_transposed(const hdw_grid *grid, hdw_pool *scratch, int64_t *counts[2]) {
+  const int members = grid->crew.members;
+  for (int i = 0; i < 2; i++) HDW_NEW(scratch, counts[i], grid->ranks);
+  for (int worker = 0; worker < hdw_workers(grid) && grid->planes.count > 0; worker++) {
+    const int rank = hdw_rank_of_worker(grid, worker);
+    counts[0][rank] = 2 * hdw_planes_of(grid, worker).count * hdw_rows_between(grid, grid->worker, worker).count;
+    if (members > 1 && worker / members == grid->worker / members)
+      counts[1][rank] =
+          2 * grid->planes.count * hdw_levels_of(grid, grid->worker).count * hdw_columns_of(grid, worker).count;
+  }
+  return HDWGF_OK;
+}
+
+static hdwgf_status connect(hdw_grid *grid, hdw_pool *scratch) {
+  int64_t *counts[2] = {NULL, NULL};
+  HDW_TRY(connect_pieces(grid, scratch));
+  HDW_TRY_ALL(grid->comm, count_transposed(grid, scratch, counts));
+  HDW_TRY(hdw_exchange_create(&grid->pool, grid->comm, counts[0], point_size(grid), &grid->transpose));
+  return hdw_exchange_create(&grid->pool, grid->comm, counts[1], point_size(grid), &grid->team);
 }
 
 static hdwgf_status allocate_grid(hdw_grid **grid) {
@@ -159,6 +198,8 @@ hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial
   HDW_TRY_ALL(comm, allocate_grid(created));
   hdw_grid *grid = *created;
   grid->comm = comm;
+  grid->ranks = hdw_ranks(comm);
+  grid->arithmetic = hdw_arithmetic_of(settings->is_single);
   grid->kind = kind;
   grid->dimension = radial->medium.dimension;
   grid->settings = *settings;
@@ -166,34 +207,38 @@ hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial
   HDW_TRY(place_grid(grid, place_count, places));
   HDW_TRY_ALL(comm, mark_pieces(grid, place_count, places));
   number_rows(grid);
-  grid->planes = hdw_share(hdw_half_spectrum(grid, HDW_X), hdw_rank(comm), hdw_ranks(comm));
+  take_place_in_crew(grid);
   HDW_TRY(hdw_grid_tabulate_kernel(grid, radial));
   hdw_pool scratch = {0};
-  const hdwgf_status status = connect_pieces(grid, &scratch);
+  const hdwgf_status status = connect(grid, &scratch);
   hdw_pool_free(&scratch);
-  return status == HDWGF_OK ? hdw_grid_prepare_transforms(grid) : status;
+  return status == HDWGF_OK ? hdw_agree(comm, grid->arithmetic->prepare_grid(grid)) : status;
+}
+
+void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count) {
+  grid->arithmetic->spread(grid, cloud, set, first, count);
+}
+
+void hdw_grid_convolve(hdw_grid *grid) { grid->arithmetic->convolve(grid); }
+
+void hdw_grid_add_jet(const hdw_grid *grid, const double x[3], hdw_jet *jet) {
+  grid->arithmetic->add_jet(grid, x, jet);
+}
+
+void hdw_grid_add_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets) {
+  grid->arithmetic->add_patch_jets(grid, patch, nodes, jets);
 }
 
 void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic) {
   for (hdw_direction direction = HDW_FORWARDS; direction <= HDW_BACKWARDS; direction++) {
     hdw_exchange_count(&grid->gather, direction, traffic);
     hdw_exchange_count(&grid->transpose, direction, traffic);
+    hdw_exchange_count(&grid->team, direction, traffic);
   }
 }
-
-double hdw_grid_work(const hdw_grid *grid) {
-  const double depth = grid->shape.points[HDW_Z] + (hdw_has_plane_levels(grid->kind) ? 0 : grid->shape.padded[HDW_Z]);
-  return (double)grid->rows.count * grid->shape.padded[HDW_X] +
-         2 * (double)grid->planes.count * grid->shape.padded[HDW_Y] * depth;
-}
-
-int hdw_grid_planes(const hdw_grid *grid) { return hdw_half_spectrum(grid, HDW_X); }
 
 void hdw_grid_destroy(hdw_grid *grid) {
   if (!grid) return;
-  for (int axis = 0; axis < 3; axis++) {
-    fftw_destroy_plan(grid->plans[axis].forward);
-    fftw_destroy_plan(grid->plans[axis].backward);
-  }
+  if (grid->transforms) grid->arithmetic->release_grid(grid);
   hdw_pool_free(&grid->pool);
 }

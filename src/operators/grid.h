@@ -3,7 +3,8 @@
  * The grid's axes are x, y and z; in 2D it is one point thick in y. A row is a line along x, and only rows near a
  * source or a target exist. Each rank spreads its sources on its own pieces of rows. The pieces go to the rows' owners,
  * who transform along x. One transpose then gives each rank some planes of constant k_x, which it convolves along y and
- * z in cache, one at a time. So the zero padding in y and z is never stored or sent. */
+ * z in cache, one at a time. So the zero padding in y and z is never stored or sent, until the ranks outnumber the
+ * planes and must share them (grid_crew.h). */
 #pragma once
 #include "operators/cloud.h"
 #include "operators/exchange.h"
@@ -31,18 +32,13 @@ void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first,
 /* Collective. Turns the spread density into its displacement. */
 void hdw_grid_convolve(hdw_grid *grid);
 
-/* Interpolates the field off the plane's levels; safe in threads. */
-hdw_jet hdw_grid_jet(const hdw_grid *grid, const double x[3]);
+/* Adds the interpolated field, off the plane's levels; safe in threads. */
+void hdw_grid_add_jet(const hdw_grid *grid, const double x[3], hdw_jet *jet);
 
 /* The same at every node of a patch, and quicker for a square. */
-void hdw_grid_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets);
+void hdw_grid_add_patch_jets(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets);
 
 /* For one convolution. */
 void hdw_grid_count(const hdw_grid *grid, hdw_traffic *traffic);
-
-/* The points that this rank transforms in one direction of a convolution, and the most ranks that can share its planes.
- */
-double hdw_grid_work(const hdw_grid *grid);
-int hdw_grid_planes(const hdw_grid *grid);
 
 void hdw_grid_destroy(hdw_grid *grid);

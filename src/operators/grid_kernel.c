@@ -4,6 +4,7 @@
 
 #include "model/window.h"
 
+#include <fftw3.h>
 #include <omp.h>
 #include <string.h>
 
@@ -60,7 +61,7 @@ static hdwgf_status prepare_axis(tabulation *t, int axis) {
   }
   t->plans[axis] = fftw_plan_many_dft(1, &period, 2, t->lines[0], NULL, 1, period, t->lines[0] + 2 * period, NULL, 1,
                                       period, FFTW_FORWARD, FFTW_ESTIMATE);
-  return HDWGF_OK;
+  return t->plans[axis] ? HDWGF_OK : HDW_FAIL(HDWGF_FAILED, "FFTW has no plan for a length of %d", period);
 }
 
 static hdwgf_status prepare(tabulation *t, int64_t **counts) {
@@ -73,10 +74,10 @@ static hdwgf_status prepare(tabulation *t, int64_t **counts) {
   for (int thread = 0; thread < omp_get_max_threads(); thread++)
     HDW_NEW(&t->pool, t->lines[thread], 6 * t->longest + 2 * (size_t)t->half[HDW_Y] * t->half[HDW_Z]);
   for (int axis = 0; axis < 3; axis++) HDW_TRY(prepare_axis(t, axis));
-  const int ranks = hdw_ranks(grid->comm);
-  t->rows = hdw_share((int64_t)t->half[HDW_Y] * t->half[HDW_Z], hdw_rank(grid->comm), ranks);
-  HDW_NEW(&t->pool, *counts, ranks);
-  for (int r = 0; r < ranks; r++) (*counts)[r] = t->rows.count * hdw_share(t->half[HDW_X], r, ranks).count;
+  t->rows = hdw_share((int64_t)t->half[HDW_Y] * t->half[HDW_Z], hdw_rank(grid->comm), grid->ranks);
+  HDW_NEW(&t->pool, *counts, grid->ranks);
+  for (int worker = 0; worker < hdw_workers(grid); worker++)
+    (*counts)[hdw_rank_of_worker(grid, worker)] = t->rows.count * hdw_planes_of(grid, worker).count;
   return HDWGF_OK;
 }
 
@@ -94,11 +95,14 @@ static const double complex *cosine_transform(const tabulation *t, int axis, dou
 
 /* On the plane h'' is h_1. */
 static void sample_at(const tabulation *t, double r, bool second_derivative, double complex values[2]) {
-  double complex green[2], radial[HDW_RADIAL_COUNT];
+  double complex green[2], minus_real[HDW_RADIAL_COUNT], imaginary[HDW_RADIAL_COUNT];
   hdw_radial_smooth_green(t->radial, r, green);
-  if (second_derivative) hdw_radial_part(t->radial, HDW_MINUS_SMOOTHED, r, radial);
   values[0] = green[0];
-  values[1] = second_derivative ? -radial[HDW_A] - green[0] : green[0] - green[1];
+  values[1] = green[0] - green[1];
+  if (!second_derivative) return;
+  hdw_radial_part(t->radial, HDW_MINUS_SMOOTHED, r, minus_real);
+  hdw_radial_part(t->radial, HDW_IMAGINARY_PART, r, imaginary);
+  values[1] = imaginary[HDW_A] - minus_real[HDW_A] - green[0];
 }
 
 static void sample(const tabulation *t, const images *x, const images *y, int level, double complex *s,
@@ -126,9 +130,9 @@ static void transform_row(const tabulation *t, int64_t own_row) {
     sample(t, &t->images[HDW_X][x], &t->images[HDW_Y][row / t->half[HDW_Z]], (int)(row % t->half[HDW_Z]), &line[x],
            &line[period + x]);
   const double complex *spectra = cosine_transform(t, HDW_X, line);
-  for (int r = 0; r < t->transpose.ranks; r++) {
-    const hdw_range planes = hdw_share(t->half[HDW_X], r, t->transpose.ranks);
-    double complex *packed = (double complex *)t->transpose.sent[r];
+  for (int worker = 0; worker < hdw_workers(t->grid); worker++) {
+    const hdw_range planes = hdw_planes_of(t->grid, worker);
+    double complex *packed = (double complex *)t->transpose.sent[hdw_rank_of_worker(t->grid, worker)];
     for (int64_t p = 0; p < planes.count; p++)
       for (int f = 0; f < 2; f++)
         packed[2 * (p * t->rows.count + own_row) + f] = spectra[f * period + planes.first + p];
@@ -146,10 +150,18 @@ static void transform_in_plane(const tabulation *t, int axis, double complex *st
     for (int j = 0; j < t->half[axis]; j++) start[f * t->half[HDW_Z] + j * step] = spectra[f * period + j];
 }
 
+static void store(const hdw_grid *grid, size_t index, double complex value) {
+  if (grid->settings.is_single)
+    ((float complex *)grid->kernel)[index] = (float complex)value;
+  else
+    ((double complex *)grid->kernel)[index] = value;
+}
+
 /* Fills one k_y of a cross grid's tables from the samples [2][z], by derivatives in frequency. A second forward
  * transform is the inverse one read backwards. */
-static void differentiate_in_z(const tabulation *t, const double complex *samples, double complex *tables) {
-  const int period = t->half[HDW_Z], width = t->half[HDW_Y];
+static void differentiate_in_z(const tabulation *t, const double complex *samples, size_t first) {
+  const int period = t->half[HDW_Z];
+  const size_t width = (size_t)hdw_half_width(t->grid);
   double complex *line = t->lines[omp_get_thread_num()], *spectra = line + 2 * period, *values = line + 4 * period;
   memcpy(line, samples, 2 * (size_t)period * sizeof *line);
   fftw_execute_dft(t->plans[HDW_Z], line, spectra);
@@ -162,34 +174,35 @@ static void differentiate_in_z(const tabulation *t, const double complex *sample
     fftw_execute_dft(t->plans[HDW_Z], line, values);
     for (int z = 0; z < t->grid->shape.body_levels; z++)
       for (int f = 0; f < 2; f++)
-        tables[(z * HDW_CROSS_TABLES + table + f) * width] = values[f * period + (z ? period - z : 0)];
+        store(t->grid, first + (z * HDW_CROSS_TABLES + table + f) * width, values[f * period + (z ? period - z : 0)]);
   }
 }
 
-static void fill_level_tables(const tabulation *t, const double complex *plane, double complex *tables) {
-  const int depth = t->half[HDW_Z], width = t->half[HDW_Y];
-  for (int y = 0; y < width; y++, plane += 2 * depth) {
-    if (t->grid->kind == HDW_CROSS_GRID) {
-      differentiate_in_z(t, plane, tables + y);
-      continue;
-    }
-    tables[HDW_G * width + y] = plane[0];
-    tables[HDW_H * width + y] = plane[depth];
-    tables[(HDW_H + 2) * width + y] = plane[depth + 1];
+/* From the column's samples [2][z], for the table that starts at `first`. */
+static void fill_column(const tabulation *t, double complex *samples, size_t first, size_t column) {
+  const hdw_grid *grid = t->grid;
+  const size_t depth = (size_t)t->half[HDW_Z], width = (size_t)hdw_half_width(grid);
+  if (grid->kind == HDW_CROSS_GRID) {
+    differentiate_in_z(t, samples, first + column);
+  } else if (grid->kind == HDW_PLANE_GRID) {
+    store(grid, first + HDW_G * width + column, samples[0]);
+    store(grid, first + HDW_H * width + column, samples[depth]);
+    store(grid, first + (HDW_H + 2) * width + column, samples[depth + 1]);
+  } else {
+    transform_in_plane(t, HDW_Z, samples, 1);
+    for (size_t k = 0; k < 2 * depth; k++) store(grid, first + 2 * depth * column + k, samples[k]);
   }
 }
 
 static size_t plane_table_size(const hdw_grid *grid) {
   const size_t depth =
       hdw_has_plane_levels(grid->kind) ? HDW_CROSS_TABLES * hdw_table_levels(grid) : 2 * hdw_half_spectrum(grid, HDW_Z);
-  return depth * hdw_half_spectrum(grid, HDW_Y);
+  return depth * hdw_half_width(grid);
 }
 
 static void transform_plane(const tabulation *t, int64_t own_plane) {
   const int64_t depth = t->half[HDW_Z], rows = t->half[HDW_Y] * depth;
-  const bool has_levels = hdw_has_plane_levels(t->grid->kind);
-  double complex *table = t->grid->kernel + own_plane * plane_table_size(t->grid);
-  double complex *plane = has_levels ? t->lines[omp_get_thread_num()] + 6 * t->longest : table;
+  double complex *plane = t->lines[omp_get_thread_num()] + 6 * t->longest;
   for (int r = 0; r < t->transpose.ranks; r++) {
     const hdw_range theirs = hdw_share(rows, r, t->transpose.ranks);
     const double complex *packed = (const double complex *)t->transpose.arrived[r];
@@ -197,14 +210,15 @@ static void transform_plane(const tabulation *t, int64_t own_plane) {
       for (int f = 0; f < 2; f++)
         plane[(row / depth * 2 + f) * depth + row % depth] = packed[2 * (own_plane * theirs.count + i) + f];
   }
-  for (int y = 0; y < t->half[HDW_Y] && !has_levels; y++) transform_in_plane(t, HDW_Z, plane + 2 * depth * y, 1);
   for (int z = 0; z < depth; z++) transform_in_plane(t, HDW_Y, plane + z, 2 * depth);
-  if (has_levels) fill_level_tables(t, plane, table);
+  for (int column = 0; column < hdw_half_width(t->grid); column++)
+    fill_column(t, plane + 2 * depth * (t->grid->first_column + column), own_plane * plane_table_size(t->grid),
+                (size_t)column);
 }
 
 static hdwgf_status allocate_table(hdw_grid *grid) {
-  HDW_NEW(&grid->pool, grid->kernel, grid->planes.count * plane_table_size(grid));
-  return HDWGF_OK;
+  grid->kernel = hdw_allocate(&grid->pool, grid->planes.count * plane_table_size(grid), grid->arithmetic->complex_size);
+  return grid->kernel ? HDWGF_OK : HDWGF_FAILED;
 }
 
 static hdwgf_status tabulate(tabulation *t) {
@@ -224,7 +238,8 @@ static hdwgf_status tabulate(tabulation *t) {
 hdwgf_status hdw_grid_tabulate_kernel(hdw_grid *grid, const hdw_radial *radial) {
   tabulation t = {.grid = grid, .radial = radial};
   const hdwgf_status status = tabulate(&t);
-  for (int axis = 0; axis < 3; axis++) fftw_destroy_plan(t.plans[axis]);
+  for (int axis = 0; axis < 3; axis++)
+    if (t.plans[axis]) fftw_destroy_plan(t.plans[axis]);
   hdw_pool_free(&t.pool);
   return status;
 }

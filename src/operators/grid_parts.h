@@ -1,33 +1,22 @@
-/* What the files of the grid share. A grid point holds three complex components. */
+/* What the files of the grid share. A grid point holds three complex components, in the grid's precision. */
 #pragma once
-#include "operators/grid.h"
+#include "operators/arithmetic.h"
+#include "operators/grid_crew.h"
 
-#include <fftw3.h>
-
-enum { HDW_POINT_DOUBLES = 6, HDW_ROWS_AT_ONCE = 8 };
+enum { HDW_ROWS_AT_ONCE = 8 };
 
 /* The part [begin, end) of a row. */
 typedef struct {
   int begin, end;
   int64_t row;
-  double *values;
+  void *values;
 } hdw_piece;
-
-/* FFTW plans for three contiguous lines, out of place. */
-typedef struct {
-  fftw_plan forward, backward;
-} hdw_line_plans;
-
-typedef struct {
-  double complex *lines[2];    /* [HDW_ROWS_AT_ONCE or 1][3][length], in space and in frequency */
-  double complex *padded_line; /* stays zero past the points that are filled */
-  double complex *plane;
-  double *kernel_line;
-} hdw_grid_scratch;
 
 struct hdw_grid {
   hdw_pool pool;
   MPI_Comm comm;
+  int ranks;
+  const hdw_arithmetic *arithmetic;
   hdw_grid_kind kind;
   int dimension;
   hdw_grid_settings settings;
@@ -43,21 +32,27 @@ struct hdw_grid {
   hdw_piece *pieces;
   hdw_exchange gather;
 
+  hdw_crew crew;
+  int worker; /* that this rank is; if it is none, its rows and planes are empty */
+
   /* The pieces that arrive for the rows that it owns, by row. */
   hdw_range rows;
   hdw_piece *arrivals;
   int64_t *arrival_starts;
 
-  /* It has the planes of k_x and -k_x for these |k_x|. Each rank's part of the transpose is [plane][row]. */
+  /* Its team has the planes of k_x and -k_x for these |k_x|. Each worker's part of the transpose is [plane][row]. */
   hdw_range planes;
   hdw_exchange transpose;
+
+  /* Its `width` columns have |k_y| from first_column on, and lie as in a spectrum of that length: the positive half,
+   * and then the negative. Each member's part of the team's exchange is [plane][level][3][column]. */
+  int first_column, width;
+  hdw_exchange team;
+
   /* Spectra, divided by the stencils'. With plane levels [|k_x|][level][table][|k_y|]; otherwise
    * [|k_x|][|k_y|][G_s, G_s - G_p][|k_z|]. */
-  double complex *kernel;
-  double *frequencies; /* each twice: in y with plane levels, otherwise in z */
-
-  hdw_line_plans plans[3];
-  hdw_grid_scratch *scratch; /* for each thread */
+  void *kernel;
+  void *transforms;
 };
 
 /* A point's coordinates in cells along the grid's axes. */
@@ -74,12 +69,49 @@ static inline hdw_piece *hdw_grid_piece(const hdw_grid *grid, int y, int z) {
   return &grid->pieces[(size_t)(z - grid->low[HDW_Z]) * grid->extent[HDW_Y] + (y - grid->low[HDW_Y])];
 }
 
-static inline int hdw_row_owner(const hdw_grid *grid, int64_t row, int ranks) {
-  return (int)(((row + 1) * ranks - 1) / grid->row_count);
-}
-
 /* How many of the frequencies |k| = 0 .. padded / 2 there are. */
 static inline int hdw_half_spectrum(const hdw_grid *grid, int axis) { return grid->shape.padded[axis] / 2 + 1; }
+
+/* The same for this rank's columns. */
+static inline int hdw_half_width(const hdw_grid *grid) { return grid->width / 2 + 1; }
+
+static inline int hdw_workers(const hdw_grid *grid) { return grid->crew.teams * grid->crew.members; }
+
+/* The workers are spread over all ranks, and so over all nodes. */
+static inline int hdw_rank_of_worker(const hdw_grid *grid, int worker) {
+  return (int)hdw_share(grid->ranks, worker, hdw_workers(grid)).first;
+}
+
+static inline int hdw_worker_of_row(const hdw_grid *grid, int64_t row) {
+  return hdw_part_of(grid->row_count, row, hdw_workers(grid));
+}
+
+static inline hdw_range hdw_planes_of(const hdw_grid *grid, int worker) {
+  return hdw_share(hdw_half_spectrum(grid, HDW_X), worker / grid->crew.members, grid->crew.teams);
+}
+
+static inline hdw_range hdw_levels_of(const hdw_grid *grid, int worker) {
+  return hdw_share(grid->shape.points[HDW_Z], worker % grid->crew.members, grid->crew.members);
+}
+
+/* The first |k_y| of the worker's columns, and their number. */
+static inline hdw_range hdw_columns_of(const hdw_grid *grid, int worker) {
+  const hdw_range eights = hdw_share(grid->shape.padded[HDW_Y] / 8, worker % grid->crew.members, grid->crew.members);
+  return (hdw_range){4 * eights.first, grid->dimension == 3 ? 8 * eights.count : 1};
+}
+
+/* The rows that the transpose takes from one worker to another. */
+static inline hdw_range hdw_rows_between(const hdw_grid *grid, int from, int to) {
+  const hdw_range levels = hdw_levels_of(grid, to);
+  const int64_t first = grid->level_row[levels.first];
+  return hdw_range_overlap(hdw_share(grid->row_count, from, hdw_workers(grid)),
+                           (hdw_range){first, grid->level_row[levels.first + levels.count] - first});
+}
+
+/* No density is spread on the last level if that is the plane's slope. */
+static inline int hdw_levels_in_use(const hdw_grid *grid, hdw_direction direction) {
+  return grid->shape.points[HDW_Z] - (direction == HDW_FORWARDS && hdw_has_plane_levels(grid->kind));
+}
 
 /* The tables of a level: G_s and its derivative in z, then G_s - G_p and its first three. */
 enum { HDW_G = 0, HDW_H = 2, HDW_CROSS_TABLES = 6 };
@@ -88,33 +120,21 @@ static inline int hdw_table_levels(const hdw_grid *grid) {
   return grid->kind == HDW_PLANE_GRID ? 1 : grid->shape.body_levels;
 }
 
-/* Levels in a plane are a cache line longer than they need be, so that a column does not fall into one cache set. */
-static inline size_t hdw_plane_stride(const hdw_grid *grid) {
-  return grid->dimension == 3 ? 3 * (size_t)grid->shape.padded[HDW_Y] + 4 : 4;
-}
-
 static inline double hdw_grid_frequency(const hdw_grid *grid, int axis, int64_t index) {
   const int period = grid->shape.padded[axis];
   return 2 * M_PI * (double)(2 * index > period ? index - period : index) / (period * grid->settings.spacing);
 }
 
-/* Plane 2p of a rank has k_x = first + p, and plane 2p + 1 has -k_x. */
+/* Plane 2p of a team has k_x = first + p, and plane 2p + 1 has -k_x. At zero and at the Nyquist frequency that is k_x
+ * again, and the plane is left unused. */
+static inline bool hdw_plane_exists(const hdw_grid *grid, hdw_range planes, int64_t plane) {
+  const int64_t frequency = planes.first + plane / 2;
+  return plane % 2 == 0 || (frequency > 0 && 2 * frequency < grid->shape.padded[HDW_X]);
+}
+
 static inline double hdw_plane_frequency(const hdw_grid *grid, int64_t plane) {
   return (plane % 2 ? -1 : 1) * hdw_grid_frequency(grid, HDW_X, grid->planes.first + plane / 2);
 }
 
-/* One plane in the works. Its threads each take part `part` of `parts`; usually a thread has the plane to itself. */
-typedef struct {
-  int64_t index;
-  double complex *values; /* [z][3][k_y] */
-  const hdw_grid_scratch *scratch;
-  int part, parts;
-} hdw_plane_work;
-
-/* The convolution in z, with plane levels and without. */
-void hdw_grid_couple_levels(const hdw_grid *grid, const hdw_plane_work *work);
-void hdw_grid_convolve_columns(const hdw_grid *grid, const hdw_plane_work *work);
-
 /* Collective. */
 hdwgf_status hdw_grid_tabulate_kernel(hdw_grid *grid, const hdw_radial *radial);
-hdwgf_status hdw_grid_prepare_transforms(hdw_grid *grid);

@@ -1,5 +1,7 @@
 #include "operators/layer.h"
 
+#include "operators/arithmetic.h"
+
 #include <omp.h>
 #include <string.h>
 
@@ -62,40 +64,37 @@ hdwgf_status hdw_layer_create(const hdw_layout *layout, hdw_medium medium, const
   return hdw_agree(layout->comm, hdw_near_compute(&layer->pool, &layer->near, &layer->halo.cloud, layer->halo.slots));
 }
 
-static void store_node(int d, int size, int node, const double complex value[3], double complex *patch_result) {
-  for (int i = 0; i < d; i++) patch_result[i * size + node] += value[i];
-}
-
 /* The sources come in blocks that stay in the second-level cache while the patch's nodes pass over them. */
-static void sum_all_pairs(const hdw_layer *layer, int own, double complex *result) {
+static void sum_all_pairs(const hdw_layer *layer, int own, hdw_results results) {
   enum { BLOCK = 32 * HDW_BATCH };
   const hdw_layout *layout = layer->near.layout;
   const hdw_cloud *cloud = &layer->halo.cloud;
-  const int d = layout->surface->dimension, size = hdw_patch_size(hdw_own_patch(layout, own));
+  const int size = hdw_patch_size(hdw_own_patch(layout, own));
   const size_t end = cloud->offsets[cloud->count];
   for (size_t first = 0; first < end; first += BLOCK)
-    for (int node = 0; node < size; node++) {
-      double complex value[3] = {0};
+    for (int node = 0; node < size; node++)
       hdw_cloud_sum_trace(cloud, layer->physics, HDW_WHOLE_KERNEL, &layout->nodes[hdw_own_node(layout, own) + node],
-                          &layer->near.traces[own], first, first + BLOCK < end ? first + BLOCK : end, value);
-      store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
-    }
+                          &layer->near.traces[own], first, first + BLOCK < end ? first + BLOCK : end,
+                          hdw_results_from(results, node), size);
 }
 
-static void interpolate(const hdw_layer *layer, int own, double complex *result) {
+static void interpolate(const hdw_layer *layer, int own, hdw_results results) {
   const hdw_layout *layout = layer->near.layout;
+  const hdw_patch *patch = hdw_own_patch(layout, own);
   const hdw_node *nodes = layout->nodes + hdw_own_node(layout, own);
-  const int d = layout->surface->dimension, size = hdw_patch_size(hdw_own_patch(layout, own));
+  const int size = hdw_patch_size(patch);
   hdw_jet jets[HDW_MAX_PATCH_NODES];
-  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
-    if (!layer->grids[kind] || !hdw_grid_takes(kind, hdw_own_patch(layout, own))) continue;
-    hdw_grid_patch_jets(layer->grids[kind], hdw_own_patch(layout, own), nodes, jets);
+  hdw_trace traces[HDW_HALVES];
+  memset(jets, 0, (size_t)size * sizeof *jets);
+  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    if (layer->grids[kind] && hdw_grid_takes(kind, patch))
+      hdw_grid_add_patch_jets(layer->grids[kind], patch, nodes, jets);
+  for (int k = hdw_split_trace(&layer->near.traces[own], results, traces) - 1; k >= 0; k--)
     for (int node = 0; node < size; node++) {
       double complex value[3];
-      hdw_jet_trace(layer->physics->radial.medium, &jets[node], &layer->near.traces[own], nodes[node].normal, value);
-      store_node(d, size, node, value, result + d * hdw_own_node(layout, own));
+      hdw_jet_trace(layer->physics->radial.medium, &jets[node], &traces[k], nodes[node].normal, value);
+      for (int i = 0; i < patch->dimension && i < 3; i++) results.of[k][i * size + node] += value[i];
     }
-  }
 }
 
 static void charge(hdw_layer *layer, int part, double *clock) {
@@ -104,23 +103,29 @@ static void charge(hdw_layer *layer, int part, double *clock) {
   *clock = now;
 }
 
-void hdw_layer_apply(hdw_layer *layer, const double complex *density, double complex *result) {
+void hdw_layer_apply_halves(hdw_layer *layer, const double complex *density, hdw_results results) {
   const hdw_layout *layout = layer->near.layout;
   hdw_halo *halo = &layer->halo;
   double clock = omp_get_wtime();
   hdw_halo_begin(halo, density);
-  if (layout->count > 0) memset(result, 0, (size_t)hdw_own_unknowns(layout) * sizeof *result);
+#pragma omp parallel for schedule(static)
+  for (int64_t i = 0; i < hdw_own_unknowns(layout); i++) results.of[0][i] = results.of[1][i] = 0;
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
     if (layer->grids[kind]) hdw_grid_spread(layer->grids[kind], &halo->cloud, 0, halo->first_own, layout->count);
   charge(layer, HDW_TIME_SPREAD, &clock);
   hdw_halo_end(halo);
-  hdw_near_apply(&layer->near, &halo->cloud, halo->slots, result);
+  hdw_arithmetic_of(layer->near.is_single)->apply_near(&layer->near, &halo->cloud, halo->slots, results);
   charge(layer, HDW_TIME_NEAR, &clock);
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
     if (layer->grids[kind]) hdw_grid_convolve(layer->grids[kind]);
   charge(layer, HDW_TIME_CONVOLVE, &clock);
 #pragma omp parallel for schedule(dynamic)
-  for (int own = 0; own < layout->count; own++) (layer->uses_grid ? interpolate : sum_all_pairs)(layer, own, result);
+  for (int own = 0; own < layout->count; own++) {
+    const hdw_trace *trace = &layer->near.traces[own];
+    if (hdw_trace_has(trace, HDW_DERIVATIVES) || hdw_trace_has(trace, HDW_DAMPING))
+      (layer->uses_grid ? interpolate : sum_all_pairs)(
+          layer, own, hdw_results_from(results, layout->surface->dimension * hdw_own_node(layout, own)));
+  }
   charge(layer, layer->uses_grid ? HDW_TIME_INTERPOLATE : HDW_TIME_PAIRS, &clock);
 }
 

@@ -36,7 +36,11 @@ hdwgf_status hdw_layer_create(const hdw_layout *layout, hdw_medium medium, const
                               const hdw_layer_settings *settings, hdw_layer *layer);
 
 /* Collective. */
-void hdw_layer_apply(hdw_layer *layer, const double complex *density, double complex *result);
+void hdw_layer_apply_halves(hdw_layer *layer, const double complex *density, hdw_results results);
+
+static inline void hdw_layer_apply(hdw_layer *layer, const double complex *density, double complex *result) {
+  hdw_layer_apply_halves(layer, density, (hdw_results){{result, result}});
+}
 
 /* This rank's rows of the matrix, by columns, for a layer without grid and in double precision. */
 void hdw_layer_assemble(const hdw_layer *layer, double complex *matrix, size_t leading_dimension);

@@ -45,13 +45,21 @@ static void fill_tile(const hdw_layer *layer, int own, int slot, const tile *t) 
     }
 }
 
-static void correct_tile(const hdw_near_block *block, const tile *t) {
-  const double complex *weights = block->weights;
-  for (int r = 0; r < block->row_count; r++)
-    for (int e = 0; e < t->d * t->d; e++) {
-      double complex *row = entry_of(t, block->rows[r], e, 0);
-      for (int j = 0; j < t->columns; j++) row[j * t->leading_dimension] += t->weights[j] * *weights++;
-    }
+static void correct_tile(const hdw_near *near, const hdw_near_pair *pair, const tile *t) {
+  const hdw_near_block *block = &near->blocks[pair->block];
+  const double *weights = block->weights;
+  uint16_t targets[HDW_MAX_PATCH_NODES], sources[HDW_MAX_PATCH_NODES];
+  hdw_turned_nodes(pair->turn, hdw_own_patch(near->layout, pair->target), targets);
+  hdw_turned_nodes(pair->turn, &near->layout->surface->patches[pair->source], sources);
+  for (const hdw_panel *panel = block->form->panels; panel < block->form->panels + block->form->panel_count; panel++)
+    for (int r = 0; r < block->row_count; r++)
+      for (const hdw_panel_line *line = panel->lines; line < panel->lines + panel->line_count; line++)
+        for (int input = panel->first_input; input < panel->first_input + panel->inputs; input++) {
+          const hdw_turned_axis out = hdw_turn_axis(pair->turn, line->output), in = hdw_turn_axis(pair->turn, input);
+          double *row = (double *)entry_of(t, targets[block->rows[r]], out.axis * t->d + in.axis, 0) + line->half;
+          for (int j = 0; j < t->columns; j++)
+            row[2 * sources[j] * t->leading_dimension] += out.sign * in.sign * t->weights[sources[j]] * *weights++;
+        }
 }
 
 void hdw_layer_assemble(const hdw_layer *layer, double complex *matrix, size_t leading_dimension) {
@@ -66,6 +74,6 @@ void hdw_layer_assemble(const hdw_layer *layer, double complex *matrix, size_t l
   for (int p = 0; p < near->pair_count; p++) {
     const hdw_near_pair *pair = &near->pairs[p];
     const tile t = tile_of(layer, pair->target, layer->halo.slots[pair->source], matrix, leading_dimension);
-    correct_tile(&near->blocks[pair->block], &t);
+    correct_tile(near, pair, &t);
   }
 }

@@ -1,22 +1,26 @@
 /* The near field of the operator: what must be added to a sum over the nodes, made with the whole kernel or with the
  * smoothed one, to get the integrals. It comes in blocks, one for each pair of a target and a source patch. Pairs of
- * squares that are translates of each other share one. */
+ * squares that are translates or mirror images of each other share one. */
 #pragma once
 #include "operators/cloud.h"
 #include "operators/layout.h"
+#include "operators/near_form.h"
 #include "operators/neighbours.h"
 
 typedef struct {
   int target, source; /* of its first pair; the target counts from this rank's first patch */
   int uses;
+  bool is_shared;
+  double offset[2]; /* of a shared block's target from its source, with x >= y >= 0 */
+  const hdw_near_form *form;
   uint8_t *closeness; /* of each target node */
   int row_count;      /* the target nodes that have stored weights */
   uint16_t *rows;
-  void *weights; /* complex [row][output][input][source node], to be multiplied by strengths */
+  void *weights; /* the panels in turn, to be multiplied by strengths */
 } hdw_near_block;
 
 typedef struct {
-  int block, target, source;
+  int block, target, source, turn;
 } hdw_near_pair;
 
 typedef struct {
@@ -24,12 +28,13 @@ typedef struct {
   const hdw_physics *physics; /* for each kind of pair; the cutoff is zero beside a sum of the whole kernel */
   const hdw_trace *traces;    /* for each of this rank's patches */
   hdw_neighbours neighbours;
-  bool is_single; /* the weights' precision */
+  bool is_single;               /* the weights' precision */
+  hdw_near_form forms[2][2][2]; /* within the plane or not, and with or without each half */
   int block_count, pair_count, task_count;
   hdw_near_block *blocks;
   hdw_near_pair *pairs; /* by task, then by block. The pairs of one target are in one task. */
   int *task_starts;
-  double complex **scratch; /* for each thread */
+  double **scratch; /* for each thread */
 } hdw_near;
 
 static inline const hdw_physics *hdw_near_physics(const hdw_near *near, const hdw_near_block *block) {
@@ -37,8 +42,21 @@ static inline const hdw_physics *hdw_near_physics(const hdw_near *near, const hd
                                       &near->layout->surface->patches[block->source])];
 }
 
-/* The most pairs of one block in one matrix product. */
-enum { HDW_NEAR_COLUMNS = 96 };
+/* The most pairs of one block in one matrix product, and the room for each side of that product. */
+enum { HDW_NEAR_COLUMNS = 96, HDW_NEAR_SCRATCH = 2 * HDW_NEAR_COLUMNS * 3 * HDW_HALVES * HDW_MAX_PATCH_NODES };
+
+/* The block's target, which for a shared block is a square at its offset from the source. */
+typedef struct {
+  hdw_patch patch;
+  const hdw_node *nodes;
+  hdw_node storage[HDW_MAX_PATCH_NODES];
+} hdw_near_target;
+
+void hdw_near_target_of(const hdw_near *near, const hdw_near_block *block, hdw_near_target *target);
+
+static inline bool hdw_near_is_self(const hdw_near *near, const hdw_near_block *block) {
+  return block->source == near->layout->first + block->target;
+}
 
 /* Storing the short-range kernel pays only in a block that is used often; elsewhere it is summed each time. */
 static inline bool hdw_near_stores(const hdw_near_block *block, int node) {
@@ -51,6 +69,3 @@ hdwgf_status hdw_near_plan(hdw_pool *pool, hdw_near *near, bool *needed);
 
 /* The cloud holds the source patches in these slots. */
 hdwgf_status hdw_near_compute(hdw_pool *pool, hdw_near *near, const hdw_cloud *cloud, const int *slots);
-
-/* Adds to `result`. */
-void hdw_near_apply(const hdw_near *near, const hdw_cloud *cloud, const int *slots, double complex *result);

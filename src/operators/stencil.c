@@ -1,6 +1,6 @@
 #include "operators/stencil.h"
 
-#include "kernels/wide.h"
+#include "base/wide.h"
 #include "model/window.h"
 #include "surface/nodes.h"
 

@@ -2,6 +2,8 @@
 #pragma once
 #include "model/vector.h"
 
+#include <stdbool.h>
+
 enum { HDW_MAX_SUPPORT = 16, HDW_STENCIL_TERMS = 16 };
 
 typedef struct {
@@ -10,9 +12,15 @@ typedef struct {
   int support;         /* grid points along each axis that one point touches */
   double shape;        /* the window's parameter */
   int blend;           /* grid points over which the kernel's periodic images are joined */
+  bool is_single;      /* the precision of its values */
+  int members;         /* of each team in its crew; 0 to choose */
 } hdw_grid_settings;
 
-/* Settings for this relative accuracy. `refinement` >= 1 makes the grid finer than it must be, and the cutoff shorter.
+/* The best that a grid in single precision is trusted with. */
+#define HDW_SINGLE_GRID_ACCURACY 3e-6
+
+/* Settings in double precision for this relative accuracy. `refinement` >= 1 makes the grid finer than it must be, and
+ * the cutoff shorter.
  */
 hdw_grid_settings hdw_grid_settings_for(double accuracy, double refinement);
 

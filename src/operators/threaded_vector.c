@@ -1,6 +1,6 @@
 #include "operators/threaded_vector.h"
 
-#include "kernels/wide.h"
+#include "base/wide.h"
 
 #include <omp.h>
 #include <petsc/private/vecimpl.h> /* the table of operations has no public setter for these two */

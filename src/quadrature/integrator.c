@@ -1,6 +1,6 @@
 #include "quadrature/sweep.h"
 
-#include "kernels/wide.h"
+#include "base/wide.h"
 
 #include <cblas.h>
 #include <omp.h>
@@ -26,81 +26,105 @@ hdw_foot hdw_foot_at_node(const hdw_patch *patch, int node) {
   return foot;
 }
 
-/* The kernel's real parts go in groups that fill the registers. */
-enum { GROUP = 6 };
+/* The channels go in groups that fill the registers. The last may be padded. */
+enum { LARGEST_GROUP = 6 };
 
-static int padded_parts(int dimension) { return (2 * dimension * dimension + GROUP - 1) / GROUP * GROUP; }
+static int group_of(const hdw_channels *channels) { return channels->count > 15 ? LARGEST_GROUP : 5; }
 
-HDW_INLINE void moments_of_width(int blocks, const hdw_sweep *s, int slot, int count, double *moments) {
-  const double(*parts)[HDW_BATCH] = (const double(*)[HDW_BATCH])s->work->entries;
-  for (int part = 0; part < padded_parts(s->patch->dimension); part += GROUP) {
-    hdw_wide sums[GROUP][3] = {0};
-    for (int j = slot; j < slot + count; j++) {
-      const double *basis = s->work->basis_by_point[j];
-      HDW_UNROLLED for (int g = 0; g < GROUP; g++) {
-        HDW_UNROLLED for (int b = 0; b < blocks; b++) sums[g][b] += parts[part + g][j] * HDW_WIDE_AT(basis + 8 * b);
-      }
+static int padded_count(const hdw_channels *channels) {
+  return (channels->count + group_of(channels) - 1) / group_of(channels) * group_of(channels);
+}
+
+HDW_INLINE void sum_group(int group, int blocks, const hdw_integrator *w, const double *const *rows, hdw_line line,
+                          double *moments) {
+  hdw_wide sums[LARGEST_GROUP][3] = {0};
+  for (int j = line.first; j < line.first + line.count; j++) {
+    HDW_UNROLLED for (int g = 0; g < group; g++) {
+      HDW_UNROLLED for (int b = 0; b < blocks; b++) sums[g][b] +=
+          rows[g][j] * HDW_WIDE_AT(w->basis_by_point[j] + 8 * b);
     }
-    HDW_UNROLLED for (int g = 0; g < GROUP; g++) {
-      HDW_UNROLLED for (int b = 0; b < blocks; b++) HDW_WIDE_AT(moments + ((part + g) * blocks + b) * 8) = sums[g][b];
-    }
+  }
+  HDW_UNROLLED for (int g = 0; g < group; g++) {
+    HDW_UNROLLED for (int b = 0; b < blocks; b++) HDW_WIDE_AT(moments + (g * blocks + b) * 8) = sums[g][b];
   }
 }
 
-/* moments[line][part][n] is the line's sum of the kernel's part times L_n. */
-HDW_WIDE static void batch_moments(const hdw_sweep *s, const hdw_line *lines, int count, double *moments) {
+HDW_INLINE void sum_group_of(int group, int width, const hdw_integrator *w, const double *const *rows, hdw_line line,
+                             double *moments) {
+  if (width == 8) sum_group(group, 1, w, rows, line, moments);
+  if (width == 16) sum_group(group, 2, w, rows, line, moments);
+  if (width == 24) sum_group(group, 3, w, rows, line, moments);
+}
+
+/* moments[line][channel][n] is the line's sum of the channel times L_n. */
+HDW_WIDE static void batch_moments(const hdw_sweep *s, const hdw_channels *channels, const hdw_line *lines, int count,
+                                   double *moments) {
   hdw_integrator *w = s->work;
-  const int order = hdw_patch_order(s->patch), width = hdw_padded(order);
+  const int order = hdw_patch_order(s->patch), width = hdw_padded(order), group = group_of(channels);
+  const double *rows[HDW_MAX_CHANNELS];
+  for (int c = 0; c < HDW_MAX_CHANNELS; c++) {
+    const int channel = channels->of[c < channels->count ? c : 0];
+    rows[c] = w->entries[channel / 2][channel % 2];
+  }
   for (int slot = 0; slot < w->pairs.count; slot += 8)
     for (int n = 0; n < order; n++) {
       HDW_UNROLLED for (int j = slot; j < slot + 8; j++) w->basis_by_point[j][n] = w->basis[n][j];
     }
-  for (int l = 0; l < count; l++, moments += padded_parts(s->patch->dimension) * width) {
-    const int slot = lines[l].first - lines[0].first;
-    if (width == 8) moments_of_width(1, s, slot, lines[l].count, moments);
-    if (width == 16) moments_of_width(2, s, slot, lines[l].count, moments);
-    if (width == 24) moments_of_width(3, s, slot, lines[l].count, moments);
+  for (int l = 0; l < count; l++) {
+    const hdw_line line = {.first = lines[l].first - lines[0].first, .count = lines[l].count};
+    for (int c = 0; c < channels->count; c += group, moments += group * width)
+      if (group == LARGEST_GROUP)
+        sum_group_of(LARGEST_GROUP, width, w, rows + c, line, moments);
+      else
+        sum_group_of(5, width, w, rows + c, line, moments);
   }
 }
 
-static void integrate_lines(const hdw_sweep *s, const hdw_trace *trace, const double normal[3], const hdw_line *lines,
-                            int count) {
+HDW_WIDE static void add_sums(const hdw_sweep *s, const hdw_channels *channels) {
+  const int order = hdw_patch_order(s->patch), across = s->patch->dimension == 3 ? order : 1, width = hdw_padded(order);
+  for (int c = 0; c < channels->count; c++)
+    for (int a = 0; a < across; a++) {
+      const double *restrict sums = s->work->sums + (a * padded_count(channels) + c) * width;
+      double *restrict integrals = s->work->integrals + c * order * across;
+      if (s->axis)
+        for (int n = 0; n < order; n++) integrals[a * order + n] += sums[n];
+      else
+        for (int n = 0; n < order; n++) integrals[n * across + a] += sums[n];
+    }
+}
+
+static void integrate_lines(const hdw_sweep *s, const hdw_trace *trace, const hdw_channels *channels,
+                            const double normal[3], const hdw_line *lines, int count) {
   hdw_integrator *w = s->work;
-  const int d = s->patch->dimension, order = hdw_patch_order(s->patch), across = d == 3 ? order : 1;
-  const int width = hdw_padded(order), columns = padded_parts(d) * width;
+  const int order = hdw_patch_order(s->patch), across = s->patch->dimension == 3 ? order : 1;
+  const int columns = padded_count(channels) * hdw_padded(order);
   for (int done = 0, rows = 0; done < count; done += rows) {
     for (rows = 0; rows < HDW_LINES_AT_ONCE && done + rows < count;) {
       const int taken = hdw_sweep_batch(s, lines + done + rows, count - done - rows, rows);
       s->physics->kernel->trace_entries(s->physics->radial.medium, &w->pairs, trace, normal, w->entries);
-      batch_moments(s, lines + done + rows, taken, w->moments + rows * columns);
+      batch_moments(s, channels, lines + done + rows, taken, w->moments + rows * columns);
       rows += taken;
     }
     cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, across, columns, rows, 1, w->across_basis[0], HDW_MAX_ORDER,
                 w->moments, columns, done > 0, w->sums, columns);
   }
-  const int across_stride = s->axis ? order : 1, along_stride = s->axis ? 1 : across;
-  for (int entry = 0; entry < d * d; entry++)
-    for (int a = 0; a < across; a++) {
-      const double *real = w->sums + a * columns + 2 * entry * width;
-      double complex *integrals = w->integrals + entry * order * across + a * across_stride;
-      for (int n = 0; n < order; n++) integrals[n * along_stride] += CMPLX(real[n], real[width + n]);
-    }
+  add_sums(s, channels);
 }
 
-const double complex *hdw_integrate_trace(hdw_integrator *integrator, const hdw_physics *physics,
-                                          const hdw_patch *patch, const hdw_foot *foot, const hdw_trace *trace,
-                                          const double normal[3]) {
+double *hdw_integrate_trace(hdw_integrator *integrator, const hdw_physics *physics, const hdw_patch *patch,
+                            const hdw_foot *foot, const hdw_trace *trace, const hdw_channels *channels,
+                            const double normal[3]) {
   const int d = patch->dimension;
   hdw_rule *rule = &integrator->rule;
   if (foot->distance == 0)
     hdw_singular_rule(&physics->rules, patch, foot, rule);
   else /* lines along the nearer edge are fewer */
     hdw_near_rule(&physics->rules, patch, foot, d == 3 && fabs(foot->parameter[0]) >= fabs(foot->parameter[1]), rule);
-  memset(integrator->integrals, 0, (size_t)d * d * hdw_patch_size(patch) * sizeof *integrator->integrals);
+  memset(integrator->integrals, 0, (size_t)channels->count * hdw_patch_size(patch) * sizeof *integrator->integrals);
   for (int first = 0, count = 0; first < rule->line_count; first += count) {
     const hdw_sweep sweep = hdw_sweep_start(integrator, physics, patch, foot, rule->lines[first].axis);
     for (count = 0; first + count < rule->line_count && rule->lines[first + count].axis == sweep.axis;) count++;
-    integrate_lines(&sweep, trace, normal, rule->lines + first, count);
+    integrate_lines(&sweep, trace, channels, normal, rule->lines + first, count);
   }
   return integrator->integrals;
 }

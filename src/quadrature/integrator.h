@@ -1,4 +1,4 @@
-/* Integrals over one patch, for a target on it or near it. */
+/* Integrals of the kernel's real part over one patch, for a target on it or near it. */
 #pragma once
 #include "quadrature/rule.h"
 
@@ -11,17 +11,23 @@ typedef struct {
 
 hdwgf_status hdw_physics_create(hdw_pool *pool, hdw_medium medium, double quadrature_accuracy, hdw_physics *physics);
 
-/* One thread's workspace. */
+/* One thread's workspace. It must not outlive the patches that it has been used on. */
 typedef struct hdw_integrator hdw_integrator;
 
 /* One for each of OpenMP's threads. */
 hdwgf_status hdw_integrators_create(hdw_pool *pool, hdw_integrator ***integrators);
 
-/* The trace of each Lagrange polynomial's field, as [output][input][node], valid until the integrator's next use. A
- * foot at distance zero must be inside the patch, and gives the principal value. */
-const double complex *hdw_integrate_trace(hdw_integrator *integrator, const hdw_physics *physics,
-                                          const hdw_patch *patch, const hdw_foot *foot, const hdw_trace *trace,
-                                          const double normal[3]);
+/* The real numbers of a trace's kernel that are wanted, each named by 2 (output * d + input) + half. */
+enum { HDW_MAX_CHANNELS = 18 };
+typedef struct {
+  int count, of[HDW_MAX_CHANNELS];
+} hdw_channels;
+
+/* The trace of each Lagrange polynomial's field, as [channel][node], valid until the integrator's next use. A foot at
+ * distance zero must be inside the patch, and gives the principal value. */
+double *hdw_integrate_trace(hdw_integrator *integrator, const hdw_physics *physics, const hdw_patch *patch,
+                            const hdw_foot *foot, const hdw_trace *trace, const hdw_channels *channels,
+                            const double normal[3]);
 
 /* Adds to jets[set] the field, off the patch, of densities that are given times the nodes' weights. The sets' rows
  * follow each other, and may be read HDW_PADDING past the last node. */

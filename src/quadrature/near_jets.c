@@ -2,7 +2,7 @@
  * radiate like any others. */
 #include "quadrature/sweep.h"
 
-#include "kernels/wide.h"
+#include "base/wide.h"
 
 /* One real part of the density, times the rule's weights, at a line's points. The lines run along the fastest
  * parameter. */

@@ -1,22 +1,28 @@
 #include "quadrature/sweep.h"
 
-#include "kernels/wide.h"
+#include "base/wide.h"
 
 #include <string.h>
 
-static void load_series(const hdw_sweep *s) {
+HDW_WIDE static void load_series(const hdw_sweep *s) {
   hdw_integrator *w = s->work;
   const int terms = s->patch->terms, inner = s->across_terms;
-  hdw_chebyshev(terms, s->foot->parameter[s->axis], w->foot_along, NULL);
-  hdw_chebyshev(inner, s->foot->parameter[1 - s->axis], w->foot_across, NULL);
-  memset(w->foot_line, 0, sizeof w->foot_line);
-  for (int m = 0; m < inner; m++)
+  hdw_chebyshev(terms, s->foot->parameter[s->axis], w->foot_along);
+  hdw_chebyshev(inner, s->foot->parameter[1 - s->axis], w->foot_across);
+  /* The targets of a block come one after the other, so the series is often there already. */
+  double(*series)[3][HDW_MAX_TERMS] = w->series[s->axis];
+  for (int m = 0; m < inner && w->series_of[s->axis] != s->patch->coefficients; m++)
     for (int i = 0; i < 3; i++)
-      for (int n = 0; n < hdw_padded(terms); n++) {
-        const int index = i * terms * inner + (s->axis ? m * inner + n : n * inner + m);
-        w->series[m][i][n] = n < terms ? s->patch->coefficients[index] : 0;
-        w->foot_line[i][n] += w->foot_across[m] * w->series[m][i][n];
-      }
+      for (int n = 0; n < hdw_padded(terms); n++)
+        series[m][i][n] =
+            n < terms ? s->patch->coefficients[i * terms * inner + (s->axis ? m * inner + n : n * inner + m)] : 0;
+  w->series_of[s->axis] = s->patch->coefficients;
+  for (int i = 0; i < 3; i++)
+    for (int n = 0; n < terms; n += 8) {
+      hdw_wide sum = {0};
+      for (int m = 0; m < inner; m++) sum += w->foot_across[m] * HDW_WIDE_AT(&series[m][i][n]);
+      HDW_WIDE_AT(&w->foot_line[i][n]) = sum;
+    }
 }
 
 /* A line's series, that of its derivative across, and the offset of the target from where it passes the foot. */
@@ -34,8 +40,8 @@ HDW_INLINE void cut_line(const hdw_sweep *s, double delta, line_series *line) {
     double d = delta, previous_d = 0, derivative = 1, previous_derivative = 0;
     for (int m = 1; m < s->across_terms; m++) {
       HDW_UNROLLED for (int i = 0; i < 3; i++) {
-        change[i] += d * HDW_WIDE_AT(&w->series[m][i][n]);
-        slope[i] += derivative * HDW_WIDE_AT(&w->series[m][i][n]);
+        change[i] += d * HDW_WIDE_AT(&w->series[s->axis][m][i][n]);
+        slope[i] += derivative * HDW_WIDE_AT(&w->series[s->axis][m][i][n]);
       }
       const double next_d = twice * d + (2 * delta * w->foot_across[m] - previous_d);
       const double next_derivative = twice * derivative + (2 * (w->foot_across[m] + d) - previous_derivative);
@@ -133,6 +139,6 @@ int hdw_sweep_batch(const hdw_sweep *s, const hdw_line *lines, int available, in
                    w->across_basis[row + taken]);
   }
   w->pairs.count = slot;
-  s->physics->kernel->radial(&s->physics->radial, HDW_WHOLE_KERNEL, &w->pairs);
+  s->physics->kernel->radial(&s->physics->radial, HDW_REAL_PART, &w->pairs);
   return taken;
 }

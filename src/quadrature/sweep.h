@@ -3,20 +3,21 @@
 #pragma once
 #include "quadrature/integrator.h"
 
-enum { HDW_TRACE_PARTS = 18, HDW_LINES_AT_ONCE = 48, HDW_HELD_LINES = HDW_LINES_AT_ONCE + HDW_BATCH / HDW_PADDING };
+enum { HDW_LINES_AT_ONCE = 48, HDW_HELD_LINES = HDW_LINES_AT_ONCE + HDW_BATCH / HDW_PADDING };
 
 struct hdw_integrator {
   hdw_pairs pairs;
   /* L_n(point) times the point's weight */
   _Alignas(64) double basis[HDW_MAX_ORDER][HDW_BATCH], basis_by_point[HDW_BATCH][HDW_MAX_ORDER];
-  /* The patch's series as [across][coordinate][along], and the foot's line of it. */
-  double series[HDW_MAX_TERMS][3][HDW_MAX_TERMS], foot_line[3][HDW_MAX_TERMS];
-  double foot_along[HDW_MAX_TERMS], foot_across[HDW_MAX_TERMS];     /* T_n at the foot */
-  hdw_entries entries[HDW_TRACE_PARTS / 2];                         /* or the strengths at the points */
-  double moments[HDW_HELD_LINES * HDW_TRACE_PARTS * HDW_MAX_ORDER]; /* [line][part][n] */
+  /* The patch's series as [axis][across][coordinate][along], and the foot's line of it. */
+  double series[2][HDW_MAX_TERMS][3][HDW_MAX_TERMS], foot_line[3][HDW_MAX_TERMS];
+  double foot_along[HDW_MAX_TERMS], foot_across[HDW_MAX_TERMS];      /* T_n at the foot */
+  hdw_entries entries[HDW_MAX_CHANNELS / 2];                         /* or the strengths at the points */
+  double moments[HDW_HELD_LINES * HDW_MAX_CHANNELS * HDW_MAX_ORDER]; /* [line][channel][n] */
   double across_basis[HDW_HELD_LINES][HDW_MAX_ORDER];
-  double sums[HDW_MAX_ORDER * HDW_TRACE_PARTS * HDW_MAX_ORDER]; /* [across][part][along] */
-  double complex integrals[HDW_TRACE_PARTS / 2 * HDW_MAX_PATCH_NODES];
+  double sums[HDW_MAX_ORDER * HDW_MAX_CHANNELS * HDW_MAX_ORDER]; /* [across][channel][along] */
+  double integrals[HDW_MAX_CHANNELS * HDW_MAX_PATCH_NODES];
+  const double *series_of[2]; /* the coefficients that `series` was made from */
   hdw_rule rule;
 };
 

@@ -33,11 +33,13 @@ static double count_source(void *context, int64_t item, double unused) {
   hdw_pair_counts *counts = &here->sources.of;
   const hdw_patch *source = &s->patches[item];
   const bool is_shared = is_whole_cell(s, source) && is_whole_cell(s, here->target);
+  const bool is_within_plane = source->role == HDW_PLANE && here->target->role == HDW_PLANE;
   const double *x = here->at.frame.position;
   const hdw_box place = hdw_point_box(x);
   hdw_foot foot = {0};
   if (source == here->target || hdw_closeness_to(&s->neighbours, (int)item, x, 0, &foot) == HDW_SINGULAR) {
-    *(is_shared ? &counts->shared_singular : &counts->stored) += hdw_patch_size(source);
+    *(is_shared ? &counts->shared_singular : &counts->stored) +=
+        hdw_patch_size(source) * (!is_shared && is_within_plane ? 0.5 : 1);
     return 0;
   }
   double *within = is_shared ? counts->shared : counts->loose[hdw_pair_kind(source, here->target)];
@@ -48,7 +50,7 @@ static double count_source(void *context, int64_t item, double unused) {
 }
 
 /* Whole cells and other patches are sampled apart, since a few of the latter may hold most of the weights. The ranks
- * add whole numbers, which is exact. */
+ * add halves, which is exact. */
 static void sample_targets(const survey *s, bool whole_cells, double nodes, double pairs[COUNTS]) {
   const double weight = nodes / SAMPLES;
   int64_t own_nodes = 0;
@@ -92,7 +94,7 @@ hdwgf_status hdw_take_census(MPI_Comm comm, const hdw_plan *plan, const hdw_hold
   survey s = {comm, plan, patches, own, own ? own + held->own.count : NULL, census, {0}};
   *census = (hdw_census){.boxes = {hdw_empty_box(), hdw_empty_box()}};
   for (int g = 0; g < HDW_REFINEMENTS; g++)
-    census->grids[g] = hdw_grid_settings_for(plan->grid_accuracy, refinements[g]);
+    census->grids[g] = hdw_grid_of_plan(plan, plan->grid_accuracy, refinements[g]);
   count_nodes(&s, census);
   const double cutoffs[2] = {census->grids[0].cutoff, census->grids[0].cutoff};
   hdw_pool pool = {0};

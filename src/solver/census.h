@@ -9,7 +9,7 @@ enum { HDW_REFINEMENTS = 7 };
 
 /* Doubles alone, so that they add up as an array. */
 typedef struct {
-  double stored;                                 /* singular, with weights of their own */
+  double stored;                                 /* singular, with weights of their own; half within the plane */
   double shared_singular;                        /* singular, between the lattice's whole cells */
   double shared[HDW_REFINEMENTS];                /* between those, and only within each grid's cutoff */
   double loose[HDW_PAIR_KINDS][HDW_REFINEMENTS]; /* any others within the cutoff */
@@ -24,8 +24,14 @@ typedef struct {
   hdw_box boxes[2];
 } hdw_census;
 
+static inline hdw_grid_settings hdw_grid_of_plan(const hdw_plan *plan, double accuracy, double refinement) {
+  hdw_grid_settings settings = hdw_grid_settings_for(accuracy, refinement);
+  settings.is_single = plan->allows_single_precision && accuracy >= HDW_SINGLE_GRID_ACCURACY;
+  return settings;
+}
+
 static inline hdw_grid_settings hdw_coarsest_grid(const hdw_plan *plan) {
-  return hdw_grid_settings_for(plan->grid_accuracy, 1);
+  return hdw_grid_of_plan(plan, plan->grid_accuracy, 1);
 }
 
 /* Collective. Gives the same on any number of ranks. */

@@ -1,12 +1,13 @@
 #include "solver/cost.h"
 
+#include "operators/grid_crew.h"
+
 enum { SHORTEST_RESTART = 40 };
 
 /* Seconds for one of each. */
 static double pair_time(int dimension) { return dimension == 3 ? 6.5e-9 : 16e-9; }
 #define STORED_ENTRY_TIME 1.0e-9  /* a complex double from memory */
 #define SHARED_ENTRY_TIME 0.22e-9 /* a complex double in a matrix product */
-#define LINE_POINT_TIME 16e-9     /* a grid point's transforms along one axis, there and back */
 #define SAMPLE_TIME 130e-9        /* of the kernel, for a grid's table */
 
 typedef struct {
@@ -34,11 +35,13 @@ static cost grid_cost(hdw_grid_kind kind, int dimension, const hdw_grid_settings
   const double transformed = (body_rows + plane_rows) * padded[HDW_X], copies = ranks > 1 ? 2 - 1.0 / ranks : 1;
   const double columns = has_levels ? 0.5 * (shape.body_levels + 1) : padded[HDW_Z];
   const double samples = quadrant * (kind == HDW_PLANE_GRID ? 3 : padded[HDW_Z] * (has_levels ? 1.2 : 0.5));
+  const double complex_size = settings->is_single ? 8 : 16;
   const double tables = quadrant * (has_levels ? 6 * fmax(1, shape.body_levels) : padded[HDW_Z] + 2);
-  return (cost){SAMPLE_TIME * samples,
-                LINE_POINT_TIME * (dimension == 2 ? 2 : 1) * (1.5 * transformed + area * (points[HDW_Z] + columns)),
-                16 * tables + 48 * copies * (transformed + 0.8 * body_rows * body[0] + plane_rows * points[HDW_X]),
-                48.0 * threads * ((double)points[HDW_Z] * padded[HDW_Y] + 16.0 * padded[HDW_X])};
+  return (cost){
+      SAMPLE_TIME * samples,
+      hdw_point_time(settings) * (dimension == 2 ? 2 : 1) * (1.5 * transformed + area * (points[HDW_Z] + columns)),
+      complex_size * (tables + 3 * copies * (transformed + 0.8 * body_rows * body[0] + plane_rows * points[HDW_X])),
+      3 * complex_size * threads * ((double)points[HDW_Z] * padded[HDW_Y] + 16.0 * padded[HDW_X])};
 }
 
 typedef struct {
@@ -57,12 +60,14 @@ static double weight_size(const survey *s, hdw_operator_kind kind) {
   return s->dimension * s->dimension * (is_single(s) && kind != HDW_DENSE ? 0.5 : 1);
 }
 
-/* The cells beside the receivers have a higher order, which about doubles the shared blocks. */
+/* The cells beside the receivers have a higher order, which about doubles the shared blocks, and the square's
+ * symmetries save most of them. Within the plane half of the weights are zero, and more on free ground. */
 static cost shared_cost(const survey *s, hdw_operator_kind kind, double pairs) {
   const hdw_census *census = &s->census;
-  const double kept = pairs * fmin(1, 2 * census->cell_size / fmax(1, census->whole_cell_nodes));
-  return (cost){.application = weight_size(s, kind) * SHARED_ENTRY_TIME * pairs,
-                .bytes_of_each_rank = 16 * weight_size(s, kind) * kept};
+  const double kept = pairs * fmin(1, 0.5 * census->cell_size / fmax(1, census->whole_cell_nodes));
+  return (cost){.application = (s->scene->problem->ground == HDW_FREE ? 0.25 : 0.5) * weight_size(s, kind) *
+                               SHARED_ENTRY_TIME * pairs,
+                .bytes_of_each_rank = 8 * weight_size(s, kind) * kept};
 }
 
 static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
@@ -71,7 +76,7 @@ static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
   const hdw_box boxes[2] = {kind == HDW_BODY_GRID ? hdw_empty_box() : census->boxes[0],
                             kind == HDW_PLANE_GRID ? hdw_empty_box() : census->boxes[1]};
   cost c = grid_cost(kind, d, &census->grids[g], boxes, s->ranks, s->resources.threads);
-  c.application += 1.7 * pair_time(d) * census->pairs.loose[kind][g];
+  c.application += (hdw_has_free_boundary(s->scene->problem) ? 1.1 : 1.4) * pair_time(d) * census->pairs.loose[kind][g];
   return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID)
              ? sum_of(c, shared_cost(s, HDW_FAST, census->pairs.shared[g]))
              : c;

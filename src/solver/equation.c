@@ -150,7 +150,7 @@ static void observe_node(const hdw_pass *pass, const hdw_trace *trace, hdw_role 
 }
 
 hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, bool for_equation,
-                                      double complex *observed) {
+                                      hdw_results observed) {
   const hdw_layout *layout = &pass->layout;
   ghost_sum ghosts = {0};
   const hdwgf_status status = hdw_has_active_ghosts(pass) ? sum_ghosts(pass, &ghosts) : HDWGF_OK;
@@ -158,13 +158,16 @@ hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *tra
   for (int own = 0; own < (status == HDWGF_OK ? layout->count : 0); own++) {
     const hdw_patch *patch = hdw_own_patch(layout, own);
     const int64_t first = hdw_own_node(layout, own), size = hdw_patch_size(patch);
-    for (int source = 0; source < pass->sources; source++)
-      for (int64_t node = 0; node < size; node++) {
-        double complex value[3], *out = observed + source * hdw_own_unknowns(layout) + pass->dimension * first + node;
-        const hdw_jet jet = ghosts.jets ? ghosts.jets[(first + node) * pass->sources + source] : (hdw_jet){0};
-        observe_node(pass, &traces[own], for_equation ? patch->role : HDW_OBSTACLE, first + node, source, jet, value);
-        for (int i = 0; i < pass->dimension; i++) out[i * size] = value[i];
-      }
+    hdw_trace parts[HDW_HALVES];
+    for (int k = hdw_split_trace(&traces[own], observed, parts) - 1; k >= 0; k--)
+      for (int source = 0; source < pass->sources; source++)
+        for (int64_t node = 0; node < size; node++) {
+          double complex value[3],
+              *out = observed.of[k] + source * hdw_own_unknowns(layout) + pass->dimension * first + node;
+          const hdw_jet jet = ghosts.jets ? ghosts.jets[(first + node) * pass->sources + source] : (hdw_jet){0};
+          observe_node(pass, &parts[k], for_equation ? patch->role : HDW_OBSTACLE, first + node, source, jet, value);
+          for (int i = 0; i < pass->dimension; i++) out[i * size] = value[i];
+        }
   }
   hdw_pool_free(&ghosts.field.pool);
   hdw_pool_free(&ghosts.pool);

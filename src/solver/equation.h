@@ -32,4 +32,4 @@ void hdw_leave_plane(const hdw_pass *pass, double x[3]);
 /* Collective. observed[source][unknown] gets each patch's trace of the background and the ghosts at this rank's nodes,
  * as the equation's right-hand side or as plain values. */
 hdwgf_status hdw_observe_known_fields(const hdw_pass *pass, const hdw_trace *traces, bool for_equation,
-                                      double complex *observed);
+                                      hdw_results observed);

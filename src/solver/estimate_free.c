@@ -174,7 +174,7 @@ static void check_tails(const hdw_pass *pass, const hdw_witnesses *witnesses, in
 }
 
 hdwgf_status hdw_check_free_boundaries(hdw_pass *pass, const hdw_witnesses *witnesses, hdw_sizes *errors) {
-  HDW_TRY(hdw_compute_motion(pass));
+  HDW_TRY(hdw_compute_free_values(pass));
   for (int body = 0; body <= pass->problem->obstacle_count; body++) {
     if (body > 0 && pass->problem->obstacles[body - 1].boundary == HDW_RIGID) continue;
     const double circulating = circulating_share(pass, witnesses, body);

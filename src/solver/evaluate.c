@@ -137,7 +137,7 @@ static bool choose_grid(const evaluation *e, hdw_grid_settings *grid) {
   for (int64_t s = 0; s < e->count; s++) hdw_box_include(&box, hdw_point_box(e->samples[s]));
   hdw_unite_boxes(pass->comm, &box);
   MPI_Allreduce(MPI_IN_PLACE, &targets, 1, MPI_DOUBLE, MPI_SUM, pass->comm);
-  *grid = hdw_grid_settings_for(fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
+  *grid = hdw_grid_of_plan(&pass->plan, fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
   const hdw_operator_kind wanted = pass->problem->method.operator_kind;
   const double bytes =
       pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;

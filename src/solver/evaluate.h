@@ -13,16 +13,15 @@ typedef enum {
 hdwgf_status hdw_total_field(const hdw_pass *pass, int64_t count, const double (*points)[3], uint8_t *places,
                              hdw_jet *jets);
 
-/* These fill the pass's values at the nodes, if there is a free boundary. */
-hdwgf_status hdw_compute_motion(hdw_pass *pass);
-hdwgf_status hdw_compute_potentials(hdw_pass *pass);
+/* Fills the pass's values at the nodes, if there is a free boundary. */
+hdwgf_status hdw_compute_free_values(hdw_pass *pass);
 
 /* The total values at one of this rank's nodes, in working units. `potentials` is phi_p nu + nu x phi_s. */
 typedef struct {
   double complex motion[3], traction[3], potentials[3];
 } hdw_node_values;
 
-/* Not collective; after hdw_compute_motion. A free boundary's potentials are zero before hdw_compute_potentials. */
+/* Not collective; after hdw_compute_free_values. */
 void hdw_patch_values(const hdw_pass *pass, int source, int own, hdw_node_values *values);
 
 /* Within this distance of the patch the field is extrapolated from further out. */

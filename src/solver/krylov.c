@@ -155,7 +155,7 @@ static hdwgf_status solve_all(solve *s) {
   hdw_pass *pass = s->pass;
   const int64_t rows = pass->state.rows.count;
   HDW_TRY_ALL(pass->comm, allocate_right_sides(s));
-  HDW_TRY(hdw_observe_known_fields(pass, pass->traces, true, s->right_sides));
+  HDW_TRY(hdw_observe_known_fields(pass, pass->traces, true, (hdw_results){{s->right_sides, s->right_sides}}));
   for (int64_t i = 0; i < pass->sources * rows; i++) s->right_sides[i] *= pass->matrix.scale[i % rows];
   HDW_TRY_PETSC(MatCreateVecs(pass->matrix.mat, &s->solution, &s->right_side));
   HDW_TRY_PETSC(KSPGetTolerances(pass->ksp, &s->tolerance, NULL, NULL, &s->max_steps));

@@ -168,8 +168,7 @@ hdwgf_status hdw_solver_answer(hdw_solver *solver, hdw_answer *answer) {
     HDW_TRY(hdw_receiver_answer(pass, &pass->problem->receiver_sets[s], &answer->pool, &answer->receivers[s]));
     hdw_warn_of_empty_set(pass, &pass->problem->receiver_sets[s], &answer->receivers[s]);
   }
-  HDW_TRY(hdw_compute_motion(pass));
-  HDW_TRY(hdw_compute_potentials(pass));
+  HDW_TRY(hdw_compute_free_values(pass));
   HDW_TRY(hdw_surface_answer(pass, &answer->pool, &answer->surface));
   return hdw_far_field_answer(pass, &answer->pool, &answer->far_field);
 }

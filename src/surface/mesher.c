@@ -13,7 +13,7 @@ typedef struct {
   const hdw_surroundings *around;
   hdw_surface *surface;
   hdw_outline *outline; /* in the first pass, where `surface` is its own */
-  double coefficients[3 * HDW_MAX_TERMS * HDW_MAX_TERMS];
+  double coefficients[HDW_MAX_COEFFICIENTS];
 } mesher;
 
 static void map_piece(const void *context, const double parameter[2], double point[3]) {

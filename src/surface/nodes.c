@@ -30,7 +30,7 @@ static void fill_chebyshev(hdw_nodes *nodes, int n) {
   for (int i = 0; i < n; i++) {
     double values[HDW_MAX_GAUSS], sum = 1;
     nodes->points[i] = sin(M_PI_2 * (2 * i + 1 - n) / n);
-    hdw_chebyshev(n, nodes->points[i], values, NULL);
+    hdw_chebyshev(n, nodes->points[i], values);
     for (int m = 2; m < n; m += 2) sum -= 2 * values[m] / (m * m - 1);
     nodes->weights[i] = 2 * sum / n;
     for (int m = 0; m < n && n <= HDW_MAX_TRANSFORM; m++)
@@ -56,19 +56,6 @@ const hdw_nodes *hdw_nodes_of(hdw_node_family family, int count) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, fill_tables);
   return &tables[family][count];
-}
-
-void hdw_chebyshev(int count, double t, double *values, double *slopes) {
-  double value = 1, previous = t, slope = 0, previous_slope = 1; /* T_(-1) = T_1 */
-  for (int n = 0; n < count; n++) {
-    values[n] = value;
-    if (slopes) slopes[n] = slope;
-    const double next = 2 * t * value - previous, next_slope = 2 * t * slope + (2 * value - previous_slope);
-    previous = value;
-    previous_slope = slope;
-    value = next;
-    slope = next_slope;
-  }
 }
 
 void hdw_chebyshev_transform(int count, int stride, int width, double *values) {

@@ -18,8 +18,25 @@ static inline int hdw_rule_degree(hdw_node_family family, int count) {
   return family == HDW_GAUSS_NODES ? 2 * count : count;
 }
 
-/* T_0(t) .. T_(count - 1)(t), and their derivatives if `slopes` is not NULL. */
-void hdw_chebyshev(int count, double t, double *values, double *slopes);
+/* T_n(t) and its derivative, with those of the degree before. */
+typedef struct {
+  double value, slope, previous_value, previous_slope;
+} hdw_chebyshev_term;
+
+static inline hdw_chebyshev_term hdw_chebyshev_start(double t) {
+  return (hdw_chebyshev_term){1, 0, t, 1}; /* T_(-1) = T_1 */
+}
+
+static inline hdw_chebyshev_term hdw_chebyshev_next(hdw_chebyshev_term n, double t) {
+  return (hdw_chebyshev_term){2 * t * n.value - n.previous_value, 2 * t * n.slope + (2 * n.value - n.previous_slope),
+                              n.value, n.slope};
+}
+
+/* T_0(t) .. T_(count - 1)(t) */
+static inline void hdw_chebyshev(int count, double t, double *values) {
+  hdw_chebyshev_term term = hdw_chebyshev_start(t);
+  for (int n = 0; n < count; n++, term = hdw_chebyshev_next(term, t)) values[n] = term.value;
+}
 
 /* Turns values at the Chebyshev nodes into coefficients, in place, for each of `width` interleaved functions. */
 void hdw_chebyshev_transform(int count, int stride, int width, double *values);

@@ -1,52 +1,61 @@
 #include "surface/patch.h"
 
+#include "base/wide.h"
+
 #include <float.h>
 #include <string.h>
 
 static int inner_terms(const hdw_patch *patch) { return patch->dimension == 3 ? patch->terms : 1; }
 
-int hdw_patch_coefficient_count(const hdw_patch *patch) { return 3 * patch->terms * inner_terms(patch); }
+int hdw_patch_coefficient_count(const hdw_patch *patch) {
+  return 3 * patch->terms * inner_terms(patch) + HDW_COEFFICIENT_SLACK;
+}
 
 /* The series at a fixed first parameter: its value and its slope, as series in the second. */
 typedef struct {
   double value[3][HDW_MAX_TERMS], slope[3][HDW_MAX_TERMS];
 } section;
 
-static void cut(const hdw_patch *patch, double t, section *restrict line) {
+HDW_INLINE void cut(const hdw_patch *patch, double t, section *restrict line) {
   const int terms = patch->terms, inner = inner_terms(patch);
-  double values[HDW_MAX_TERMS], slopes[HDW_MAX_TERMS];
-  hdw_chebyshev(terms, t, values, slopes);
-  for (int i = 0; i < 3; i++) {
-    for (int n = 0; n < inner; n++) line->value[i][n] = line->slope[i][n] = 0;
-    for (int m = 0; m < terms; m++)
-      for (int n = 0; n < inner; n++) {
-        line->value[i][n] += values[m] * patch->coefficients[(i * terms + m) * inner + n];
-        line->slope[i][n] += slopes[m] * patch->coefficients[(i * terms + m) * inner + n];
+  for (int n = 0; n < inner; n += 8) {
+    hdw_wide values[3] = {0}, slopes[3] = {0};
+    hdw_chebyshev_term term = hdw_chebyshev_start(t);
+    for (int m = 0; m < terms; m++, term = hdw_chebyshev_next(term, t)) {
+      HDW_UNROLLED for (int i = 0; i < 3; i++) {
+        values[i] += term.value * HDW_WIDE_AT(patch->coefficients + (i * terms + m) * inner + n);
+        slopes[i] += term.slope * HDW_WIDE_AT(patch->coefficients + (i * terms + m) * inner + n);
       }
+    }
+    HDW_UNROLLED for (int i = 0; i < 3; i++) {
+      HDW_WIDE_AT(&line->value[i][n]) = values[i];
+      HDW_WIDE_AT(&line->slope[i][n]) = slopes[i];
+    }
   }
 }
 
-static hdw_frame frame_on(const hdw_patch *patch, const section *line, double t) {
-  double values[HDW_MAX_TERMS], slopes[HDW_MAX_TERMS];
-  hdw_chebyshev(inner_terms(patch), t, values, slopes);
+HDW_INLINE hdw_frame frame_on(const hdw_patch *patch, const section *line, double t) {
   hdw_frame frame = {0};
-  for (int n = inner_terms(patch) - 1; n >= 0; n--)
-    for (int i = 0; i < 3; i++) {
-      frame.position[i] += values[n] * line->value[i][n];
-      frame.tangent[0][i] += values[n] * line->slope[i][n];
-      frame.tangent[1][i] += slopes[n] * line->value[i][n];
+  hdw_chebyshev_term term = hdw_chebyshev_start(t);
+  for (int n = 0; n < inner_terms(patch); n++, term = hdw_chebyshev_next(term, t)) {
+    HDW_UNROLLED for (int i = 0; i < 3; i++) {
+      frame.position[i] += term.value * line->value[i][n];
+      frame.tangent[0][i] += term.value * line->slope[i][n];
+      frame.tangent[1][i] += term.slope * line->value[i][n];
     }
+  }
   if (patch->dimension == 2) frame.tangent[1][2] = -1;
   hdw_cross(frame.tangent[0], frame.tangent[1], frame.normal);
   frame.jacobian = hdw_norm(frame.normal);
+  const double scale = patch->orientation / frame.jacobian;
   for (int i = 0; i < 3; i++) {
     frame.position[i] += patch->center[i];
-    frame.normal[i] *= patch->orientation / frame.jacobian;
+    frame.normal[i] *= scale;
   }
   return frame;
 }
 
-hdw_frame hdw_patch_frame(const hdw_patch *patch, const double parameter[2]) {
+HDW_WIDE hdw_frame hdw_patch_frame(const hdw_patch *patch, const double parameter[2]) {
   section line;
   cut(patch, parameter[0], &line);
   return frame_on(patch, &line, parameter[1]);
@@ -58,7 +67,7 @@ void hdw_node_parameter(const hdw_patch *patch, int node, double parameter[2]) {
   parameter[1] = patch->dimension == 3 ? patch->nodes->points[node % order] : 0;
 }
 
-void hdw_patch_nodes(const hdw_patch *patch, hdw_node *nodes) {
+HDW_WIDE void hdw_patch_nodes(const hdw_patch *patch, hdw_node *nodes) {
   const hdw_nodes *rule = patch->nodes;
   for (int a = 0; a < rule->count; a++) {
     section line;
@@ -73,7 +82,7 @@ void hdw_patch_nodes(const hdw_patch *patch, hdw_node *nodes) {
 }
 
 /* Fills the box, the half lengths and the curvature from a grid of samples. */
-static void measure(hdw_patch *patch) {
+HDW_WIDE static void measure(hdw_patch *patch) {
   enum { STEPS = 6 };
   hdw_frame frames[STEPS + 1][STEPS + 1];
   double lengths[2][STEPS + 1] = {0}, longest_step = 0;

@@ -3,10 +3,13 @@
 #include "model/vector.h"
 #include "surface/nodes.h"
 
+enum { HDW_MAX_TERMS = HDW_MAX_TRANSFORM, HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER };
+
+/* Vector loops read past the last coefficient. The other two are the room for those of any patch, and of a square. */
 enum {
-  HDW_MAX_TERMS = HDW_MAX_TRANSFORM,
-  HDW_MAX_PATCH_NODES = HDW_MAX_ORDER * HDW_MAX_ORDER,
-  HDW_SQUARE_COEFFICIENTS = 12
+  HDW_COEFFICIENT_SLACK = 7,
+  HDW_MAX_COEFFICIENTS = 3 * HDW_MAX_TERMS * HDW_MAX_TERMS + HDW_COEFFICIENT_SLACK,
+  HDW_SQUARE_COEFFICIENTS = 12 + HDW_COEFFICIENT_SLACK
 };
 
 typedef enum {
@@ -74,12 +77,13 @@ typedef struct {
 } hdw_parametrisation;
 
 /* Fills the geometry of a patch whose dimension and orientation are set, to `accuracy` times its size. The
- * coefficients go to `storage`, which holds 3 HDW_MAX_TERMS^2. False if that many terms do not suffice. */
+ * coefficients go to `storage`, which holds HDW_MAX_COEFFICIENTS. False if that many terms do not suffice. */
 bool hdw_patch_fit(hdw_patch *patch, const hdw_parametrisation *shape, double accuracy, double *storage);
 
 /* The same for a square of the plane. */
 void hdw_patch_square(hdw_patch *patch, const double center[3], double half_side, double *storage);
 
+/* With the slack. */
 int hdw_patch_coefficient_count(const hdw_patch *patch);
 
 hdw_frame hdw_patch_frame(const hdw_patch *patch, const double parameter[2]);

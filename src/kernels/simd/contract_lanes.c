@@ -1,9 +1,6 @@
 /* Contracts the radial functions with densities, a vector of pairs at a time. kernels/scalar.c has the definitions. */
 #include "kernels/simd/stages.h"
 
-/* Lets the compiler unroll over a constant dimension. */
-#define IN_DIMENSION(dimension, function, ...) ((dimension) == 3 ? function(3, __VA_ARGS__) : function(2, __VA_ARGS__))
-
 static void separate(int dimension, const double target[3], hdw_rows_view positions, int count, hdw_pairs *pairs) {
   pairs->count = count;
   for (int i = 0; i < dimension; i++) {
@@ -13,33 +10,12 @@ static void separate(int dimension, const double target[3], hdw_rows_view positi
   }
 }
 
-INLINE complex_lanes load_strength(hdw_rows_view strengths, int i, int j) {
-  return (complex_lanes){load(strengths.data + 2 * i * strengths.stride + j),
-                         load(strengths.data + (2 * i + 1) * strengths.stride + j)};
-}
-
-INLINE double complex total_complex(complex_lanes x) { return total(x.re) + I * total(x.im); }
-
 /* The trace's kernel is identity I + radial_radial R R^T + radial_normal R nu^T + normal_radial nu R^T
  * + normal_normal nu nu^T. */
 typedef struct {
   lanes R[3];
   complex_lanes identity, radial_radial, radial_normal, normal_radial, normal_normal;
 } trace_terms;
-
-/* Copied out of memory that the stores might alias. */
-typedef struct {
-  double normal[3], potentials, gamma, pressure, tangent_damping, extra_damping;
-} trace_constants;
-
-INLINE trace_constants constants_of(hdw_medium medium, const hdw_trace *trace, const double normal[3]) {
-  return (trace_constants){{normal[0], normal[1], normal[2]},
-                           trace->potentials,
-                           trace->gamma,
-                           trace->potentials - trace->gamma * medium.kappa * medium.kappa,
-                           trace->tangent_damping,
-                           trace->normal_damping - trace->tangent_damping};
-}
 
 INLINE trace_terms terms_of(int d, const trace_constants *c, const hdw_pairs *pairs, int j) {
   trace_terms t;
@@ -82,7 +58,10 @@ INLINE void sum_trace_in(int d, trace_constants c, const hdw_pairs *pairs, hdw_r
 
 static void sum_trace(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                       hdw_rows_view strengths, double complex value[3]) {
-  IN_DIMENSION(medium.dimension, sum_trace_in, constants_of(medium, trace, normal), pairs, strengths, value);
+  for (hdw_half half = 0; half < HDW_HALVES && pairs->is_real; half++)
+    if (hdw_trace_has(trace, half)) SET_NAME(hdw_sum_half)(medium, pairs, trace, half, normal, strengths, value);
+  if (!pairs->is_real)
+    IN_DIMENSION(medium.dimension, sum_trace_in, constants_of(medium, trace, normal), pairs, strengths, value);
 }
 
 INLINE void trace_entries_in(int d, trace_constants c, const hdw_pairs *pairs, hdw_entries *entries) {
@@ -101,24 +80,38 @@ INLINE void trace_entries_in(int d, trace_constants c, const hdw_pairs *pairs, h
 
 static void trace_entries(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                           hdw_entries *entries) {
-  IN_DIMENSION(medium.dimension, trace_entries_in, constants_of(medium, trace, normal), pairs, entries);
+  for (hdw_half half = 0; half < HDW_HALVES && pairs->is_real; half++)
+    if (hdw_trace_has(trace, half)) SET_NAME(hdw_half_entries)(medium, pairs, trace, half, normal, entries);
+  if (!pairs->is_real)
+    IN_DIMENSION(medium.dimension, trace_entries_in, constants_of(medium, trace, normal), pairs, entries);
 }
 
 enum { JET_OUTPUTS = 12 }; /* u, then the gradient row by row */
 
+/* sum + f a, for the radial function f */
+INLINE complex_lanes plus_radial(bool is_real, complex_lanes sum, const double f[2][HDW_BATCH], int j,
+                                 complex_lanes a) {
+  return is_real ? plus_scaled(sum, load(f[0] + j), a) : plus_times(sum, load_complex(f, j), a);
+}
+
+INLINE complex_lanes times_radial(bool is_real, const double f[2][HDW_BATCH], int j, complex_lanes a) {
+  return is_real ? scaled(load(f[0] + j), a) : times(load_complex(f, j), a);
+}
+
 /* Adds minus the jet of the densities sigma. */
-INLINE void add_negated_jet(int d, const hdw_pairs *pairs, int j, const complex_lanes sigma[3],
+INLINE void add_negated_jet(int d, bool is_real, const hdw_pairs *pairs, int j, const complex_lanes sigma[3],
                             complex_lanes outputs[JET_OUTPUTS]) {
   lanes R[3];
   UNROLLED for (int i = 0; i < d; i++) R[i] = load(pairs->separation[i] + j);
   complex_lanes along = scaled(R[0], sigma[0]);
   UNROLLED for (int i = 1; i < d; i++) along = plus_scaled(along, R[i], sigma[i]);
-  const complex_lanes h2 = load_complex(pairs->radial[HDW_H2], j), gs1 = load_complex(pairs->radial[HDW_GS1], j);
-  const complex_lanes h2_along = times(h2, along), h3_along = times(load_complex(pairs->radial[HDW_H3], j), along);
+  const complex_lanes h2_along = times_radial(is_real, pairs->radial[HDW_H2], j, along);
+  const complex_lanes h3_along = times_radial(is_real, pairs->radial[HDW_H3], j, along);
   UNROLLED for (int i = 0; i < d; i++) {
-    outputs[i] = plus_scaled(plus_times(outputs[i], load_complex(pairs->radial[HDW_A], j), sigma[i]), R[i], h2_along);
-    const complex_lanes h2_sigma = times(h2, sigma[i]);
-    const complex_lanes radial = plus_scaled(plus_times(h2_sigma, gs1, sigma[i]), R[i], h3_along);
+    outputs[i] = plus_scaled(plus_radial(is_real, outputs[i], pairs->radial[HDW_A], j, sigma[i]), R[i], h2_along);
+    const complex_lanes h2_sigma = times_radial(is_real, pairs->radial[HDW_H2], j, sigma[i]);
+    const complex_lanes radial =
+        plus_scaled(plus_radial(is_real, h2_sigma, pairs->radial[HDW_GS1], j, sigma[i]), R[i], h3_along);
     UNROLLED for (int k = 0; k < d; k++) {
       outputs[d + i * d + k] = plus_scaled(outputs[d + i * d + k], R[k], radial);
       outputs[d + k * d + i] = plus_scaled(outputs[d + k * d + i], R[k], h2_sigma);
@@ -127,11 +120,11 @@ INLINE void add_negated_jet(int d, const hdw_pairs *pairs, int j, const complex_
   }
 }
 
-INLINE void sum_jet_in(int d, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
+INLINE void sum_jet_in(int d, bool is_real, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
   complex_lanes sum[JET_OUTPUTS] = {0}, sigma[3];
   for (int j = 0; j < pairs->count; j += LANES) {
     UNROLLED for (int i = 0; i < d; i++) sigma[i] = load_strength(strengths, i, j);
-    add_negated_jet(d, pairs, j, sigma, sum);
+    add_negated_jet(d, is_real, pairs, j, sigma, sum);
   }
   UNROLLED for (int i = 0; i < d; i++) {
     jet->u[i] -= total_complex(sum[i]);
@@ -140,7 +133,10 @@ INLINE void sum_jet_in(int d, const hdw_pairs *pairs, hdw_rows_view strengths, h
 }
 
 static void sum_jet(hdw_medium medium, const hdw_pairs *pairs, hdw_rows_view strengths, hdw_jet *jet) {
-  IN_DIMENSION(medium.dimension, sum_jet_in, pairs, strengths, jet);
+  if (pairs->is_real)
+    IN_DIMENSION(medium.dimension, sum_jet_in, true, pairs, strengths, jet);
+  else
+    IN_DIMENSION(medium.dimension, sum_jet_in, false, pairs, strengths, jet);
 }
 
 static double burn(long steps) {

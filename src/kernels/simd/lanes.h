@@ -1,5 +1,5 @@
 /* The widest vector of the instruction set that this file is compiled for, and the few operations on it that the
- * compiler's vector extensions lack. cmake/Kernels.cmake compiles this folder once for each set. */
+ * compiler's vector extensions lack. cmake/Variants.cmake compiles this folder once for each set. */
 #pragma once
 #include <math.h>
 #include <stdbool.h>

@@ -73,14 +73,19 @@ INLINE lanes squared_distance(int dimension, const hdw_pairs *pairs, int j) {
   return square;
 }
 
-/* Rewrites the close pairs of a vector: h_j from the series, and zeros where r = 0. */
-static __attribute__((noinline)) void patch_close_pairs(const hdw_radial *radial, hdw_pairs *pairs, int j) {
-  const int dimension = radial->medium.dimension;
+/* The compiler drops the work on whatever is not stored. */
+INLINE void store_radial(bool is_real, double parts[2][HDW_BATCH], int j, complex_lanes value) {
+  store(parts[0] + j, value.re);
+  if (!is_real) store(parts[1] + j, value.im);
+}
+
+/* Rewrites the close pairs of a vector: h_j from the series, and the standing wave alone where r = 0. */
+INLINE void patch_close_pairs(int dimension, bool is_real, const hdw_radial *radial, hdw_pairs *pairs, int j) {
   const lanes square = squared_distance(dimension, pairs, j), zero = {0};
   const lanes inverse = inverse_root(square), inverse_square = inverse * inverse;
   const lanes singularity = dimension == 3 ? inverse : 0.5 * logarithm(square);
   lanes power = inverse_square;
-  for (int n = 0; n < 3; n++, power *= inverse_square) {
+  UNROLLED for (int n = 0; n < 3; n++, power *= inverse_square) {
     complex_lanes h = {zero, zero};
     UNROLLED for (int m = HDW_SERIES_TERMS - 1; m >= 0; m--) {
       h.re = h.re * square + creal(radial->regular[n][m]);
@@ -95,14 +100,16 @@ static __attribute__((noinline)) void patch_close_pairs(const hdw_radial *radial
       h = plus(h, green.value);
     }
     const lane_mask is_close = square < HDW_SERIES_RADIUS * HDW_SERIES_RADIUS;
-    store_complex(pairs->radial[n], j, choose_complex(is_close, h, load_complex(pairs->radial[n], j)));
+    store_radial(is_real, pairs->radial[n], j, choose_complex(is_close, h, load_complex(pairs->radial[n], j)));
   }
-  for (int f = 0; f < HDW_RADIAL_COUNT; f++)
-    store_complex(pairs->radial[f], j,
-                  choose_complex(square > 0, load_complex(pairs->radial[f], j), (complex_lanes){zero, zero}));
+  for (int f = 0; f < HDW_RADIAL_COUNT && any_below(square, 0x1p-1022); f++)
+    store_radial(is_real, pairs->radial[f], j,
+                 choose_complex(square > 0, load_complex(pairs->radial[f], j),
+                                (complex_lanes){zero, splat(f == HDW_A ? radial->standing_a : 0)}));
 }
 
-INLINE void exact_vector(int dimension, const hdw_radial *radial, double kappa, lanes square, hdw_pairs *pairs, int j) {
+INLINE void exact_vector(int dimension, bool is_real, const hdw_radial *radial, double kappa, lanes square,
+                         hdw_pairs *pairs, int j) {
   const lanes inverse = inverse_root(square), inverse_square = inverse * inverse;
   const distances at = {square, square * inverse, inverse};
   const lanes root = dimension == 2 ? inverse_root(at.r) : inverse;
@@ -114,55 +121,51 @@ INLINE void exact_vector(int dimension, const hdw_radial *radial, double kappa, 
       scaled(-inverse_square, plus_scaled(plus_scaled(s.value, minus_kappa_square, p.value), splat(dimension), h1));
   const complex_lanes h3 =
       scaled(-inverse_square, plus_scaled(plus_scaled(s.slope, minus_kappa_square, p.slope), splat(dimension + 2), h2));
-  store_complex(pairs->radial[HDW_A], j, plus(s.value, h1));
-  store_complex(pairs->radial[HDW_H2], j, h2);
-  store_complex(pairs->radial[HDW_H3], j, h3);
-  store_complex(pairs->radial[HDW_GP1], j, p.slope);
-  store_complex(pairs->radial[HDW_GS1], j, s.slope);
+  store_radial(is_real, pairs->radial[HDW_A], j, plus(s.value, h1));
+  store_radial(is_real, pairs->radial[HDW_H2], j, h2);
+  store_radial(is_real, pairs->radial[HDW_H3], j, h3);
+  store_radial(is_real, pairs->radial[HDW_GP1], j, p.slope);
+  store_radial(is_real, pairs->radial[HDW_GS1], j, s.slope);
 }
 
-INLINE void exact_in(int dimension, const hdw_radial *radial, hdw_pairs *pairs) {
+INLINE void exact_in(int dimension, bool is_real, const hdw_radial *radial, hdw_pairs *pairs) {
   const double kappa = radial->medium.kappa;
   const int count = pairs->count;
   bool has_close_pair = false;
   for (int j = 0; j < count; j += LANES) {
     const lanes square = squared_distance(dimension, pairs, j);
     has_close_pair |= any_below(square, HDW_SERIES_RADIUS * HDW_SERIES_RADIUS);
-    exact_vector(dimension, radial, kappa, square, pairs, j);
+    exact_vector(dimension, is_real, radial, kappa, square, pairs, j);
   }
   for (int j = 0; has_close_pair && j < count; j += LANES)
     if (any_below(squared_distance(dimension, pairs, j), HDW_SERIES_RADIUS * HDW_SERIES_RADIUS))
-      patch_close_pairs(radial, pairs, j);
+      patch_close_pairs(dimension, is_real, radial, pairs, j);
 }
 
-/* Replaces the real (0) or imaginary (1) parts of the whole kernel at a vector of pairs. */
-INLINE void split_part(const hdw_radial *radial, hdw_kernel_part part, int which, lanes square, hdw_pairs *pairs,
-                       int j) {
+INLINE void subtract_smoothed(int dimension, const hdw_radial *radial, bool keeps_whole, hdw_pairs *pairs) {
   const double limit = radial->cutoff * radial->cutoff;
-  const lanes z = square * (2 / limit) - 1, zero = {0};
-  const bool is_real_difference = part == HDW_SHORT_RANGE && which == 1;
-  lanes smoothed[HDW_RADIAL_COUNT] = {0};
-  for (int n = any_below(square, is_real_difference ? 0x1p-1000 : limit) ? radial->smooth_terms - 1 : -1; n >= 0; n--) {
-    UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) smoothed[f] = smoothed[f] * z + radial->smooth[which][f][n];
-  }
-  UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
-    const lanes whole = load(pairs->radial[f][which] + j);
-    if (is_real_difference)
-      store(pairs->radial[f][which] + j, choose(square > 0, zero, -smoothed[f]));
-    else
-      store(pairs->radial[f][which] + j,
-            (part == HDW_SHORT_RANGE ? whole : zero) - choose(square < limit, smoothed[f], whole));
+  for (int j = 0; j < pairs->count; j += LANES) {
+    const lanes square = squared_distance(dimension, pairs, j), z = square * (2 / limit) - 1, zero = {0};
+    lanes smoothed[HDW_RADIAL_COUNT] = {0};
+    for (int n = any_below(square, limit) ? radial->smooth_terms - 1 : -1; n >= 0; n--) {
+      UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) smoothed[f] = smoothed[f] * z + radial->smooth[f][n];
+    }
+    UNROLLED for (int f = 0; f < HDW_RADIAL_COUNT; f++) {
+      const lanes whole = load(pairs->radial[f][0] + j);
+      store(pairs->radial[f][0] + j, (keeps_whole ? whole : zero) - choose(square < limit, smoothed[f], whole));
+    }
   }
 }
 
 void SET_NAME(hdw_radial_lanes)(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs) {
-  if (radial->medium.dimension == 3)
-    exact_in(3, radial, pairs);
+  const int dimension = radial->medium.dimension;
+  pairs->is_real = hdw_is_real(part);
+  if (pairs->is_real)
+    IN_DIMENSION(dimension, exact_in, true, radial, pairs);
   else
-    exact_in(2, radial, pairs);
-  for (int j = 0; j < pairs->count && part != HDW_WHOLE_KERNEL; j += LANES) {
-    const lanes square = squared_distance(radial->medium.dimension, pairs, j);
-    split_part(radial, part, 0, square, pairs, j);
-    split_part(radial, part, 1, square, pairs, j);
-  }
+    IN_DIMENSION(dimension, exact_in, false, radial, pairs);
+  if (part == HDW_SHORT_RANGE || part == HDW_MINUS_SMOOTHED)
+    IN_DIMENSION(dimension, subtract_smoothed, radial, part == HDW_SHORT_RANGE, pairs);
+  for (int f = 0; f < HDW_RADIAL_COUNT && part == HDW_IMAGINARY_PART; f++)
+    for (int j = 0; j < pairs->count; j += LANES) store(pairs->radial[f][0] + j, (lanes){0});
 }

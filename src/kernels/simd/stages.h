@@ -5,6 +5,36 @@
 
 void SET_NAME(hdw_radial_lanes)(const hdw_radial *radial, hdw_kernel_part part, hdw_pairs *pairs);
 
+/* For real radial functions. They add to `value`, and set one half of the entries. */
+void SET_NAME(hdw_sum_half)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, hdw_half half,
+                            const double normal[3], hdw_rows_view strengths, double complex value[3]);
+void SET_NAME(hdw_half_entries)(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, hdw_half half,
+                                const double normal[3], hdw_entries *entries);
+
+/* Lets the compiler unroll over a constant dimension. */
+#define IN_DIMENSION(dimension, function, ...) ((dimension) == 3 ? function(3, __VA_ARGS__) : function(2, __VA_ARGS__))
+
+/* Copied out of memory that the stores might alias. */
+typedef struct {
+  double normal[3], potentials, gamma, pressure, tangent_damping, extra_damping;
+} trace_constants;
+
+INLINE trace_constants constants_of(hdw_medium medium, const hdw_trace *trace, const double normal[3]) {
+  return (trace_constants){{normal[0], normal[1], normal[2]},
+                           trace->potentials,
+                           trace->gamma,
+                           trace->potentials - trace->gamma * medium.kappa * medium.kappa,
+                           trace->tangent_damping,
+                           trace->normal_damping - trace->tangent_damping};
+}
+
+INLINE complex_lanes load_strength(hdw_rows_view strengths, int i, int j) {
+  return (complex_lanes){load(strengths.data + 2 * i * strengths.stride + j),
+                         load(strengths.data + (2 * i + 1) * strengths.stride + j)};
+}
+
+INLINE double complex total_complex(complex_lanes x) { return CMPLX(total(x.re), total(x.im)); }
+
 INLINE complex_lanes load_complex(const double parts[2][HDW_BATCH], int j) {
   return (complex_lanes){load(parts[0] + j), load(parts[1] + j)};
 }

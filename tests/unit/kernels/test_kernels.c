@@ -77,7 +77,10 @@ TEST(every_kernel_equals_the_reference) {
     hdw_radial_init(&radial, (hdw_medium){2 + trial % 2, uniform(&seed, 0.1, 0.85)});
     const double radius = pow(10, uniform(&seed, trial % 3 ? -1 : -9, 3));
     const batch b = random_batch(radial.medium.dimension, radius, &seed);
-    compare_kernels(&radial, HDW_WHOLE_KERNEL, &b, 2e-14 * radius + (radius > 0.05 && radius < 1 ? 1e-11 : 3e-13));
+    const double rounding = 2e-14 * radius + (radius > 0.05 && radius < 1 ? 1e-11 : 3e-13);
+    compare_kernels(&radial, HDW_WHOLE_KERNEL, &b, rounding);
+    compare_kernels(&radial, HDW_REAL_PART, &b, 3 * rounding);
+    if (radius > 0.01) compare_kernels(&radial, HDW_IMAGINARY_PART, &b, 1e-8); /* closer, its tiny gradient cancels */
     hdw_radial_smooth(&radial, 7, 16);
     if (radius < 1.5) compare_kernels(&radial, HDW_SHORT_RANGE, &b, 0.1 * exp(-16));
     compare_kernels(&radial, HDW_MINUS_SMOOTHED, &b, exp(-16));
@@ -123,6 +126,17 @@ TEST(the_static_limit_is_kelvins) {
   assert_below(cabs(jet.u[0] * 4 * M_PI * 1e-9 - 1), 1e-8);
 }
 
+TEST(the_imaginary_part_is_continuous_at_zero) {
+  for (int d = 2; d <= 3; d++) {
+    hdw_radial radial;
+    hdw_radial_init(&radial, (hdw_medium){d, 0.4});
+    double complex at_zero[HDW_RADIAL_COUNT], beside[HDW_RADIAL_COUNT];
+    hdw_radial_part(&radial, HDW_WHOLE_KERNEL, 0, at_zero);
+    hdw_radial_part(&radial, HDW_IMAGINARY_PART, 1e-6, beside);
+    assert_below(cabs(at_zero[HDW_A] / beside[HDW_A] - 1), 1e-11);
+  }
+}
+
 TEST(the_short_range_part_fades_at_the_cutoff) {
   for (int d = 2; d <= 3; d++) {
     hdw_radial radial;
@@ -145,9 +159,11 @@ TEST(an_unknown_kernel_name_is_refused) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(every_kernel_equals_the_reference), cmocka_unit_test(the_reference_solves_naviers_equation),
-      cmocka_unit_test(the_static_limit_is_kelvins), cmocka_unit_test(the_short_range_part_fades_at_the_cutoff),
-      cmocka_unit_test(an_unknown_kernel_name_is_refused)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_kernel_equals_the_reference),
+                                     cmocka_unit_test(the_reference_solves_naviers_equation),
+                                     cmocka_unit_test(the_static_limit_is_kelvins),
+                                     cmocka_unit_test(the_short_range_part_fades_at_the_cutoff),
+                                     cmocka_unit_test(the_imaginary_part_is_continuous_at_zero),
+                                     cmocka_unit_test(an_unknown_kernel_name_is_refused)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -53,14 +53,15 @@ static void make_shell(int dimension, hdw_node_family family, int order, double 
   for (; f.chart < s->count; f.chart++) {
     s->patches[f.chart] = (hdw_patch){
         .dimension = dimension, .orientation = dimension == 3 ? -1 : 1, .nodes = hdw_nodes_of(family, order)};
-    double *storage = hdw_allocate(&s->pool, 3 * HDW_MAX_TERMS * HDW_MAX_TERMS, sizeof(double));
+    double *storage = hdw_allocate(&s->pool, HDW_MAX_COEFFICIENTS, sizeof(double));
     hdw_patch_fit(&s->patches[f.chart], &(hdw_parametrisation){.map = map_face, .context = &f}, 1e-15, storage);
   }
 }
 
 typedef enum { ON_A_NODE, NEAR, BY_THE_NODES } target_kind;
 
-/* The radial part of the trace at x, for the inward normal. */
+/* The radial part of the trace at x, for the inward normal. The rules leave the kernel's imaginary part to the nodes.
+ */
 static double complex computed_trace(shell *s, target_kind kind, int node, const double x[3], const hdw_trace *trace) {
   const int d = s->dimension == 3 ? 3 : 2, size = hdw_patch_size(s->patches);
   double normal[3];
@@ -71,17 +72,25 @@ static double complex computed_trace(shell *s, target_kind kind, int node, const
     hdw_patch_nodes(patch, nodes);
     const hdw_foot foot =
         kind == ON_A_NODE && patch == s->patches ? hdw_foot_at_node(patch, node) : hdw_patch_foot(patch, x);
-    const double complex *integrals = hdw_integrate_trace(s->integrators[0], &s->physics, patch, &foot, trace, normal);
+    hdw_channels channels = {0};
+    for (int c = 0; c < 2 * d * d; c++)
+      if (hdw_trace_has(trace, c % 2)) channels.of[channels.count++] = c;
+    const double *integrals =
+        hdw_integrate_trace(s->integrators[0], &s->physics, patch, &foot, trace, &channels, normal);
     for (int j = 0; j < size; j++) {
-      double complex value[3] = {0}, density[3];
+      double complex value[3] = {0}, density[3], radial[HDW_RADIAL_COUNT];
       double separation[3];
       hdw_jet jet = {0};
       for (int i = 0; i < 3; i++) density[i] = -nodes[j].weight * nodes[j].normal[i];
       hdw_add_scaled(x, -1, nodes[j].position, separation);
-      if (kind == BY_THE_NODES) hdw_point_jet(&s->physics.radial, separation, density, &jet);
+      hdw_radial_part(&s->physics.radial, kind == BY_THE_NODES ? HDW_WHOLE_KERNEL : HDW_IMAGINARY_PART,
+                      hdw_norm(separation), radial);
+      hdw_add_radial_jet(d, separation, radial, density, &jet);
       hdw_jet_trace(s->physics.radial.medium, &jet, trace, normal, value);
-      for (int e = 0; e < d * d && kind != BY_THE_NODES; e++)
-        value[e / d] -= integrals[e * size + j] * nodes[j].normal[e % d];
+      for (int c = 0; c < channels.count && kind != BY_THE_NODES; c++) {
+        const int entry = channels.of[c] / 2;
+        value[entry / d] -= (channels.of[c] % 2 ? I : 1) * integrals[c * size + j] * nodes[j].normal[entry % d];
+      }
       for (int i = 0; i < d; i++) sum -= value[i] * normal[i];
     }
   }

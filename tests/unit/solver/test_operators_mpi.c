@@ -57,12 +57,15 @@ static void compare_fast_with_direct(int dimension) {
   const hdw_layer_settings all_pairs = {.quadrature_accuracy = 1e-3};
   start_pass_for(&problem, all_pairs, &whole);
   const double complex *density = test_density(&whole), *direct = apply(&whole, &all_pairs, density);
-  const double accuracies[] = {1e-3, 1e-6, 1e-8};
-  for (int i = 0; i < 3; i++) {
+  const double accuracies[] = {1e-3, HDW_SINGLE_GRID_ACCURACY, 1e-6, 1e-8};
+  for (int i = 0; i < 4; i++) {
     hdw_layer_settings settings = {
         .quadrature_accuracy = 1e-3, .single_precision = accuracies[i] >= 1e-6, .uses_grid = true};
-    for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
+    for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
       settings.grids[kind] = hdw_grid_settings_for(accuracies[i], 1 + 0.3 * ((kind + i) % 3));
+      settings.grids[kind].is_single = accuracies[i] >= HDW_SINGLE_GRID_ACCURACY;
+      settings.grids[kind].members = (kind + i) % 4; /* with 5 ranks, some are then left out */
+    }
     start_pass_for(&problem, settings, &pass);
     assert_below(global_error(&pass, apply(&pass, &settings, density), direct), accuracies[i]);
     const int threads = omp_get_max_threads();

@@ -1,4 +1,6 @@
-# Compiles src/kernels/simd once for each instruction set. The program chooses among them at run time.
+# The folders that are compiled more than once. The program chooses among the results at run time.
+
+# src/kernels/simd, for each instruction set.
 function(hdwgf_kernel_set name)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/kernels/simd/*.c)
   string(TOUPPER ${name} upper)
@@ -15,3 +17,13 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   hdwgf_kernel_set(avx512 -mavx512f -mavx512dq -mfma)
   target_compile_definitions(hdw_kernels PUBLIC HDW_X86_KERNELS)
 endif()
+
+# src/operators/typed, for each precision.
+file(GLOB typed_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/operators/typed/*.c)
+foreach(precision single double)
+  string(TOUPPER ${precision} upper)
+  add_library(hdw_${precision} OBJECT ${typed_sources})
+  target_compile_definitions(hdw_${precision} PRIVATE HDW_${upper})
+  target_link_libraries(hdw_${precision} PRIVATE hdw_quadrature)
+  target_sources(hdw_operators PRIVATE $<TARGET_OBJECTS:hdw_${precision}>)
+endforeach()

@@ -1,0 +1,25 @@
+/* The loops of one application, in single and in double precision. cmake/Variants.cmake compiles typed/ for each. */
+#pragma once
+#include "operators/grid.h"
+#include "operators/near.h"
+
+#include <stddef.h>
+
+typedef struct {
+  size_t complex_size;
+  /* Adds to the results. The cloud holds the source patches in these slots. */
+  void (*apply_near)(const hdw_near *near, const hdw_cloud *cloud, const int *slots, hdw_results results);
+  /* What grid.h describes, and the making and freeing of a grid's plans and scratch. */
+  hdwgf_status (*prepare_grid)(hdw_grid *grid);
+  void (*spread)(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
+  void (*convolve)(hdw_grid *grid);
+  void (*add_jet)(const hdw_grid *grid, const double x[3], hdw_jet *jet);
+  void (*add_patch_jets)(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets);
+  void (*release_grid)(hdw_grid *grid);
+} hdw_arithmetic;
+
+extern const hdw_arithmetic hdw_arithmetic_single, hdw_arithmetic_double;
+
+static inline const hdw_arithmetic *hdw_arithmetic_of(bool is_single) {
+  return is_single ? &hdw_arithmetic_single : &hdw_arithmetic_double;
+}
