@@ -1,13 +1,18 @@
 /* A write has two steps. Rank 0 alone lays out the file and writes the shared values; then all ranks open it through
  * MPI-IO and write their rows collectively. Parallel HDF5 hangs when one rank fails to write metadata, and this way
  * it has only the superblock to rewrite. */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE /* NOLINT: for memfd_create */
+#endif
 #include "io/array_file.h"
 #include "io/hdf5_calls.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static hid_t link_settings(void) {
   const hid_t settings = H5Pcreate(H5P_LINK_CREATE);
@@ -64,7 +69,14 @@ static hdwgf_status lay_out(const hdw_staged_file *staged, const hdw_array_list 
 }
 
 /* When its MPI-IO write fails, HDF5 skips the collective calls that follow on that rank alone, and the others wait for
- * ever. So the failure is noted here and hidden from HDF5. */
+ * ever. So the failure is noted here and hidden from HDF5. Only MPICH and its kin let a handler do that; with any other
+ * MPI each rank writes its rows by itself. */
+#ifdef MPICH_VERSION
+#define TRANSFER H5FD_MPIO_COLLECTIVE
+#else
+#define TRANSFER H5FD_MPIO_INDEPENDENT
+#endif
+
 static void note_mpi_failure(MPI_File *handle, int *code, ...) {
   (void)handle;
   const int error = errno;
@@ -89,12 +101,20 @@ static MPI_File *mpi_handle(hid_t file) {
   return H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) < 0 ? NULL : handle;
 }
 
-/* Collective. Closing rewrites the superblock, and hangs if that fails. After a failure it gets a sink to write to. */
+/* Collective. Closing rewrites the superblock, and hangs if that fails. After a failure it gets a file in memory to
+ * write to. */
 static void abandon(hid_t file) {
   MPI_File *handle = mpi_handle(file), sink = MPI_FILE_NULL;
   if (!handle) return;
   MPI_File_close(handle);
-  MPI_File_open(MPI_COMM_SELF, "/dev/null", MPI_MODE_RDWR, MPI_INFO_NULL, &sink);
+  char name[32] = "/dev/null";
+  int memory = -1;
+#ifdef MFD_CLOEXEC
+  memory = memfd_create("hdwgf", MFD_CLOEXEC);
+#endif
+  if (memory >= 0) (void)snprintf(name, sizeof name, "/proc/self/fd/%d", memory);
+  MPI_File_open(MPI_COMM_SELF, name, MPI_MODE_RDWR, MPI_INFO_NULL, &sink);
+  if (memory >= 0) close(memory);
   if (sink != MPI_FILE_NULL) watch_mpi(sink);
   *handle = sink;
 }
@@ -135,9 +155,10 @@ static void write_piece(hid_t dataset, const hdw_array *array, hsize_t first, hs
   if (piece.held) H5Sselect_hyperslab(memory, H5S_SELECT_SET, offset, NULL, piece.count, NULL);
   if (!piece.held) H5Sselect_none(memory);
   HDW_H5_ID space = hdw_h5_file_space(&piece), transfer = H5Pcreate(H5P_DATASET_XFER);
-  H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
+  H5Pset_dxpl_mpio(transfer, TRANSFER);
   const void *values = NULL;
   memcpy(&values, array->split, sizeof values);
+  errno = 0;
   H5Dwrite(dataset, type, memory, space, transfer, piece.held ? values : &nothing);
 }
 

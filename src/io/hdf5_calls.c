@@ -1,7 +1,9 @@
 #include "io/hdf5_calls.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 _Static_assert(sizeof(int) == 4 && sizeof(bool) == 1, "int and bool are stored as they lie in memory");
 _Static_assert(sizeof(hdw_operator_kind) == 4 && sizeof(hdw_window_shape) == 4, "so are the enumerations");
@@ -31,7 +33,9 @@ static herr_t blame_innermost(unsigned depth, const H5E_error2_t *error, void *u
   return 0;
 }
 
+/* Some MPIs report a failed write only as a short one, and leave its cause in errno. */
 static herr_t on_failure(hid_t stack, void *unused) {
+  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG) hdw_h5_blame("%s", strerror(errno));
   H5Ewalk2(stack, H5E_WALK_UPWARD, blame_innermost, unused);
   hdw_h5_blame("an HDF5 call failed");
   return 0;
@@ -39,6 +43,7 @@ static herr_t on_failure(hid_t stack, void *unused) {
 
 void hdw_h5_watch_start(void) {
   watch.cause[0] = 0;
+  errno = 0;
   H5Eget_auto2(H5E_DEFAULT, &watch.host_handler, &watch.host_data);
   H5Eset_auto2(H5E_DEFAULT, on_failure, NULL);
 }

@@ -16,8 +16,8 @@ static bool full;
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 ssize_t pwrite(int descriptor, const void *bytes, size_t count, off_t offset) {
   full |= writes_allowed >= 0 && writes_done >= writes_allowed && offset > 0;
-  struct stat about;
-  if (full && fstat(descriptor, &about) == 0 && S_ISREG(about.st_mode)) {
+  struct stat about, disk;
+  if (full && fstat(descriptor, &about) == 0 && stat(".", &disk) == 0 && about.st_dev == disk.st_dev) {
     errno = ENOSPC;
     return -1;
   }
