@@ -1,4 +1,6 @@
 """Obstacles from Gmsh files."""
+import re
+
 import numpy as np
 import pytest
 import yaml
@@ -39,6 +41,15 @@ def test_a_meshed_disc_is_scaled_then_rotated_then_moved(solve, tmp_path):
     obstacle = meshed(path, scale=0.001, rotate="90 deg", translate=[0, -2])
     case = yaml.safe_load((support.CASES / "disc.yaml").read_text()) | {"tolerance": 1e-8}
     assert support.relative_error(solve(case | {"obstacles": [obstacle]}).total(), solve(case).total()) < 2e-8
+
+
+@pytest.mark.parametrize("order, elements, warns", [(1, 64, True), (2, 12, True), (4, 8, True), (6, 12, False)])
+def test_a_faceted_mesh_warns_with_a_bound_on_its_error(solve, tmp_path, order, elements, warns):
+    path = mesh_writer.write(tmp_path / "disc.msh", [mesh_writer.circle(order, elements, radius=0.5, center=(0, 1))])
+    result = solve("disc", {"obstacles": [meshed(path, file=str(path))], "tolerance": 1e-6})
+    told = re.search(r"the mesh, not the solver, limits the accuracy.* by about (\S+);", result.stderr)
+    assert bool(told) == warns
+    assert result.error("disc") < (float(told[1]) if warns else 1e-6)
 
 
 def test_every_format_gives_the_same_surface(solve, tmp_path):

@@ -39,10 +39,6 @@ static void map(const hdw_obstacle *obstacle, int index, const double parameter[
 const hdw_shape hdw_meshed_shape = {
     .name = "mesh", .dimension = 0, .size_key = "scale", .chart_count = chart_count, .map = map};
 
-double hdw_mesh_largest_kink(const struct hdw_mesh *mesh) { return mesh->kink; }
-
-double hdw_mesh_size_at_kink(const struct hdw_mesh *mesh) { return mesh->size_at_kink; }
-
 static hdwgf_status gather(surface *s, int first) {
   s->members[0] = first;
   s->signs[first] = s->count = 1;
@@ -89,7 +85,9 @@ static double kink_at(const surface *s, int index, double fraction) {
   return atan2(sine, seam.opposed ? -hdw_cell_dot(a, b) : hdw_cell_dot(a, b));
 }
 
-/* The very corners are left out, since a quadrilateral may have no normal there. */
+/* Flat elements of size h that meet at the angle a stand off a smooth surface by about h a / 8. The error of order p
+ * swings, and is p^2 times steeper at the edge for its height. The very corners are left out, since a quadrilateral may
+ * have no normal there. */
 static void measure_kinks(const surface *s, hdw_mesh *mesh) {
   static const double fractions[] = {0.05, 0.25, 0.5, 0.75, 0.95};
   for (int i = 0; i < s->count; i++) {
@@ -97,9 +95,9 @@ static void measure_kinks(const surface *s, hdw_mesh *mesh) {
     for (int index = 4 * c; index < 4 * c + hdw_cell_corners(&s->cells[c]); index++)
       for (int m = 0; m < 5 && index < s->seams[index].other; m++) {
         const double kink = kink_at(s, index, fractions[m]);
-        if (kink < mesh->kink) continue;
-        mesh->kink = kink;
-        mesh->size_at_kink = fmax(s->cells[c].size, s->cells[s->seams[index].other / 4].size);
+        const hdw_cell *a = &s->cells[c], *b = &s->cells[s->seams[index].other / 4];
+        mesh->kink = fmax(mesh->kink, kink);
+        mesh->sag = fmax(mesh->sag, fmax(a->size, b->size) * kink / (8 * a->order * b->order));
       }
   }
 }

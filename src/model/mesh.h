@@ -27,7 +27,8 @@ typedef struct {
 /* One closed, connected surface. */
 typedef struct hdw_mesh {
   double middle[3]; /* of its bounding box in the file's coordinates, and the origin of the unit shape */
-  double kink, size_at_kink;
+  double kink;      /* the largest angle between the normals on the two sides of an element edge */
+  double sag;       /* how far that suggests that the elements stand off a smooth surface, in the unit shape */
   int chart_count;
   struct hdw_mesh_chart *charts;
 } hdw_mesh;
@@ -40,8 +41,3 @@ int hdw_element_node_count(const hdw_element *element);
  * a surface that is open or not a manifold, or for a degenerate element. The meshes live in `pool`, and do not depend
  * on the list afterwards. */
 hdwgf_status hdw_mesh_create(const hdw_element_list *list, hdw_pool *pool, int *count, hdw_mesh **meshes);
-
-/* The largest angle between the normals on the two sides of an element edge, in radians, and the diameter of the
- * larger element there. Both are of the unit shape: multiply the size by the obstacle's stretch. */
-double hdw_mesh_largest_kink(const struct hdw_mesh *mesh);
-double hdw_mesh_size_at_kink(const struct hdw_mesh *mesh);

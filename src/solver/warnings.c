@@ -3,15 +3,14 @@
 #include "model/mesh.h"
 #include "solver/evaluate.h"
 
-/* Elements of size h that meet at the angle a stand off a smooth surface by about h a / 8. That shifts the phase of a
- * reflected wave by twice as much, or changes a small body's size. */
+/* The sag shifts the phase of a reflected wave by twice as much, or changes a small body's size. */
 double hdw_faceting_error(const hdw_scene *scene, const char **origin) {
   double worst = 0;
   for (int o = 0; o < scene->problem->obstacle_count; o++) {
     const hdw_obstacle *obstacle = &scene->obstacles[o];
     if (!obstacle->mesh) continue;
     const double stretch = fmax(obstacle->stretch[0], fmax(obstacle->stretch[1], obstacle->stretch[2]));
-    const double sag = stretch * hdw_mesh_size_at_kink(obstacle->mesh) * hdw_mesh_largest_kink(obstacle->mesh) / 8;
+    const double sag = stretch * obstacle->mesh->sag;
     const double error = sag * fmax(2, 2 / hdw_box_diagonal(&scene->obstacle_boxes[o]));
     if (error > worst) *origin = obstacle->origin;
     worst = fmax(worst, error);
