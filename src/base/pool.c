@@ -14,11 +14,10 @@ struct hdw_block {
   size_t bytes;
 };
 
-/* Huge pages spare a large array most of its page faults and TLB misses. */
-static void advise_huge_pages(char *memory, size_t bytes) {
+void hdw_advise_huge_pages(void *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
   const size_t huge = (size_t)2 << 20, skipped = (huge - (uintptr_t)memory % huge) % huge;
-  if (bytes >= 4 * huge) (void)madvise(memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
+  if (bytes >= 2 * huge) (void)madvise((char *)memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
 #else
   (void)memory, (void)bytes;
 #endif
@@ -32,7 +31,7 @@ void *hdw_allocate(hdw_pool *pool, size_t count, size_t size) {
     return NULL;
   }
   char *memory = allocation + overhead - (uintptr_t)(allocation + overhead) % ALIGNMENT;
-  advise_huge_pages(memory, count * size);
+  hdw_advise_huge_pages(memory, count * size);
   struct hdw_block *block = (struct hdw_block *)memory - 1;
   *block = (struct hdw_block){.older = pool->newest, .allocation = allocation, .bytes = count * size};
   if (pool->newest) pool->newest->newer = block;

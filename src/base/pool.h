@@ -17,6 +17,9 @@ void *hdw_reserve(hdw_pool *pool, void *items, size_t needed, size_t size);
 
 void hdw_pool_free(hdw_pool *pool);
 
+/* Huge pages spare a large array most of its page faults and TLB misses. Pools ask for them by themselves. */
+void hdw_advise_huge_pages(void *memory, size_t bytes);
+
 #define HDW_NEW(pool, pointer, count)                                                                                  \
   HDW_TRY(((pointer) = hdw_allocate(pool, (size_t)(count), sizeof *(pointer))) ? HDWGF_OK : HDWGF_FAILED)
 

@@ -1,5 +1,8 @@
 #include "model/jet.h"
 
+/* Without the checks for infinity of a complex product. */
+static double complex times_i(double complex z) { return CMPLX(-cimag(z), creal(z)); }
+
 static double complex divergence(const hdw_jet *jet) {
   return jet->gradient[0][0] + jet->gradient[1][1] + jet->gradient[2][2];
 }
@@ -15,13 +18,15 @@ void hdw_jet_trace(hdw_medium medium, const hdw_jet *jet, const hdw_trace *trace
                    double complex value[3]) {
   double complex normal_motion = 0;
   for (int i = 0; i < 3; i++) normal_motion += normal[i] * jet->u[i];
-  const double complex along_normal = trace->potentials * hdw_jet_phi_p(medium, jet) + trace->gamma * divergence(jet) -
-                                      I * (trace->normal_damping - trace->tangent_damping) * normal_motion;
+  const double complex along_normal =
+      (trace->gamma - trace->potentials / (medium.kappa * medium.kappa)) * divergence(jet) -
+      (trace->normal_damping - trace->tangent_damping) * times_i(normal_motion);
   for (int i = 0; i < 3; i++) {
-    value[i] = normal[i] * along_normal - I * trace->tangent_damping * jet->u[i];
+    double complex sum = normal[i] * along_normal - trace->tangent_damping * times_i(jet->u[i]);
     for (int j = 0; j < 3; j++)
-      value[i] += normal[j] *
-                  ((trace->potentials - trace->gamma) * jet->gradient[j][i] - trace->potentials * jet->gradient[i][j]);
+      sum += normal[j] *
+             ((trace->potentials - trace->gamma) * jet->gradient[j][i] - trace->potentials * jet->gradient[i][j]);
+    value[i] = sum;
   }
 }
 

@@ -32,7 +32,7 @@ double hdw_window_path(const hdw_window *window, int axis, double rho) {
   return hypot(rho + inset, heights[0]) - hypot(inset, heights[0]) + hypot(rho, heights[1]) - heights[1];
 }
 
-static double profile(const hdw_window *window, int axis, double x) {
+double hdw_window_profile(const hdw_window *window, int axis, double x) {
   const double rho = fabs(x) - window->flat[axis], rise = window->edge[axis] - window->flat[axis];
   if (rho <= 0 || rho >= rise) return rho <= 0;
   const double u = hdw_window_path(window, axis, rho) / hdw_window_path(window, axis, rise), s = window->steepness;
@@ -43,11 +43,10 @@ static double profile(const hdw_window *window, int axis, double x) {
 
 double hdw_window_value(const hdw_window *window, const double x[3]) {
   double value = 1;
-  for (int axis = 0; axis < window->axes; axis++) value *= profile(window, axis, x[axis]);
+  for (int axis = 0; axis < window->axes; axis++) value *= hdw_window_profile(window, axis, x[axis]);
   return value;
 }
 
-double complex hdw_window_factor(const hdw_window *window, const double x[3]) {
-  const double w = hdw_window_value(window, x);
-  return w / (w + cexp(I * window->loss_angle) * (1 - w));
+double complex hdw_window_factor(const hdw_window *window, double w) {
+  return w == 1 || window->loss_angle == 0 ? w : w / (w + cexp(I * window->loss_angle) * (1 - w));
 }

@@ -14,11 +14,13 @@ typedef struct {
   double heights[2], inset[2];
 } hdw_window;
 
+double hdw_window_profile(const hdw_window *window, int axis, double x);
 double hdw_window_value(const hdw_window *window, const double x[3]);
 
-/* What multiplies the density. Under the window the ground acts as an impedance 1 / w - 1, and this turns that by the
- * loss angle: w / (w + exp(i angle) (1 - w)). The rise then absorbs the waves that run along it. */
-double complex hdw_window_factor(const hdw_window *window, const double x[3]);
+/* What multiplies the density where the value is w. Under the window the ground acts as an impedance 1 / w - 1, and
+ * this turns that by the loss angle: w / (w + exp(i angle) (1 - w)). The rise then absorbs the waves that run along it.
+ */
+double complex hdw_window_factor(const hdw_window *window, double w);
 
 /* How much longer that path is at the distance rho past the flat zone than at its end. */
 double hdw_window_path(const hdw_window *window, int axis, double rho);

@@ -12,7 +12,9 @@ typedef struct {
   /* What grid.h describes, and the making and freeing of a grid's plans and scratch. */
   hdwgf_status (*prepare_grid)(hdw_grid *grid);
   void (*spread)(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
-  void (*convolve)(hdw_grid *grid);
+  void (*transform_rows)(const hdw_grid *grid,
+                         hdw_direction direction); /* in x, between the pieces and the transpose */
+  void (*convolve_planes)(hdw_grid *grid);         /* collective; all between the transpose and its return */
   void (*add_jet)(const hdw_grid *grid, const double x[3], hdw_jet *jet);
   void (*add_patch_jets)(const hdw_grid *grid, const hdw_patch *patch, const hdw_node *nodes, hdw_jet *jets);
   void (*release_grid)(hdw_grid *grid);

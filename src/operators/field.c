@@ -96,7 +96,7 @@ hdwgf_status hdw_field_add_smooth(MPI_Comm comm, const hdw_field *field, const h
   hdw_pool_free(&scratch);
   for (int set = 0; set < cloud->sets && status == HDWGF_OK; set++) {
     hdw_grid_spread(grid, cloud, set, first, slots);
-    hdw_grid_convolve(grid);
+    hdw_grids_convolve(1, &grid);
 #pragma omp parallel for schedule(static)
     for (int64_t p = 0; p < count; p++) hdw_grid_add_jet(grid, points[p], &jets[p * cloud->sets + set]);
   }

@@ -219,7 +219,27 @@ void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first,
   grid->arithmetic->spread(grid, cloud, set, first, count);
 }
 
-void hdw_grid_convolve(hdw_grid *grid) { grid->arithmetic->convolve(grid); }
+typedef enum { GATHER, TRANSPOSE } step;
+
+static void exchange_all(int count, hdw_grid *const *grids, step which, hdw_direction direction) {
+  for (int g = 0; g < count; g++)
+    if (grids[g]) hdw_exchange_begin(which == GATHER ? &grids[g]->gather : &grids[g]->transpose, direction);
+  for (int g = 0; g < count; g++)
+    if (grids[g]) hdw_exchange_end(which == GATHER ? &grids[g]->gather : &grids[g]->transpose);
+}
+
+void hdw_grids_convolve(int count, hdw_grid *const *grids) {
+  exchange_all(count, grids, GATHER, HDW_FORWARDS);
+  for (int g = 0; g < count; g++)
+    if (grids[g]) grids[g]->arithmetic->transform_rows(grids[g], HDW_FORWARDS);
+  exchange_all(count, grids, TRANSPOSE, HDW_FORWARDS);
+  for (int g = 0; g < count; g++)
+    if (grids[g]) grids[g]->arithmetic->convolve_planes(grids[g]);
+  exchange_all(count, grids, TRANSPOSE, HDW_BACKWARDS);
+  for (int g = 0; g < count; g++)
+    if (grids[g]) grids[g]->arithmetic->transform_rows(grids[g], HDW_BACKWARDS);
+  exchange_all(count, grids, GATHER, HDW_BACKWARDS);
+}
 
 void hdw_grid_add_jet(const hdw_grid *grid, const double x[3], hdw_jet *jet) {
   grid->arithmetic->add_jet(grid, x, jet);

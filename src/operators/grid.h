@@ -29,8 +29,9 @@ hdwgf_status hdw_grid_create(MPI_Comm comm, hdw_grid_kind kind, const hdw_radial
 /* Spreads one density of the patches in the slots [first, first + count) that this kind of grid takes. */
 void hdw_grid_spread(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
 
-/* Collective. Turns the spread density into its displacement. */
-void hdw_grid_convolve(hdw_grid *grid);
+/* Collective. Turns the spread density into its displacement, on each grid that is not NULL. They go through the steps
+ * together, so that the ranks wait for each other less often. */
+void hdw_grids_convolve(int count, hdw_grid *const *grids);
 
 /* Adds the interpolated field, off the plane's levels; safe in threads. */
 void hdw_grid_add_jet(const hdw_grid *grid, const double x[3], hdw_jet *jet);

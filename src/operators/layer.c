@@ -116,8 +116,7 @@ void hdw_layer_apply_halves(hdw_layer *layer, const double complex *density, hdw
   hdw_halo_end(halo);
   hdw_arithmetic_of(layer->near.is_single)->apply_near(&layer->near, &halo->cloud, halo->slots, results);
   charge(layer, HDW_TIME_NEAR, &clock);
-  for (int kind = 0; kind < HDW_PAIR_KINDS; kind++)
-    if (layer->grids[kind]) hdw_grid_convolve(layer->grids[kind]);
+  hdw_grids_convolve(HDW_PAIR_KINDS, layer->grids);
   charge(layer, HDW_TIME_CONVOLVE, &clock);
 #pragma omp parallel for schedule(dynamic)
   for (int own = 0; own < layout->count; own++) {

@@ -20,6 +20,7 @@ static hdwgf_status scale_unknowns(hdw_matrix *matrix, const hdw_layout *layout,
   HDW_NEW(&matrix->pool, matrix->scale, hdw_own_unknowns(layout));
   HDW_NEW(&matrix->pool, matrix->windowed, hdw_own_unknowns(layout));
   HDW_NEW(&matrix->pool, matrix->density, hdw_own_unknowns(layout));
+#pragma omp parallel for schedule(static)
   for (int own = 0; own < layout->count; own++) {
     const int size = hdw_patch_size(hdw_own_patch(layout, own));
     const int64_t first = hdw_own_node(layout, own);

@@ -1,5 +1,5 @@
-/* PETSc's vectors use one thread. GMRES spends nearly all of its own time in two of their operations, which here run on
- * all of the rank's threads. */
+/* PETSc's vectors use one thread. Here the operations that GMRES makes at each step run on all of the rank's threads,
+ * and each thread is the first to touch its part. */
 #pragma once
 #include <petscmat.h>
 

@@ -106,13 +106,13 @@ static void store_patch(const hdw_pass *pass, int own, int64_t row, hdw_surface_
   const int d = pass->dimension, size = hdw_patch_size(patch);
   const int64_t first = hdw_own_node(&pass->layout, own);
   const hdw_node *nodes = pass->layout.nodes + first;
+  hdw_window_on_patch(pass, patch, nodes, values->window + row);
   for (int n = 0; n < size; n++) {
     for (int i = 0; i < d; i++) {
       values->points[(row + n) * d + i] = pass->scene.center[i] + nodes[n].position[i] / pass->scene.wavenumber;
       values->normals[(row + n) * d + i] = nodes[n].normal[i];
     }
     values->weights[row + n] = nodes[n].weight / pow(pass->scene.wavenumber, d - 1);
-    values->window[row + n] = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[n].position) : 1;
     values->body[row + n] = patch->body;
     values->patch[row + n] = (int32_t)(pass->first_patch + own);
   }

@@ -76,13 +76,14 @@ bool hdw_has_active_ghosts(const hdw_pass *pass) {
 void hdw_set_ghost_density(const hdw_pass *pass, hdw_cloud *cloud, int slot) {
   const int size = hdw_patch_size(hdw_cloud_patch(cloud, slot));
   hdw_node nodes[HDW_MAX_PATCH_NODES];
+  double complex window[HDW_MAX_PATCH_NODES];
   hdw_patch_nodes(hdw_cloud_patch(cloud, slot), nodes);
+  hdw_window_factors(pass, hdw_cloud_patch(cloud, slot), nodes, window);
   for (int source = 0; source < pass->sources; source++) {
     double complex density[3 * HDW_MAX_PATCH_NODES], flat[3];
     for (int node = 0; node < size; node++) {
-      const double complex window = hdw_window_factor(&pass->plan.window, nodes[node].position);
       hdw_flat_density(pass, source, nodes[node].position, flat);
-      for (int i = 0; i < pass->dimension; i++) density[i * size + node] = -window * flat[i];
+      for (int i = 0; i < pass->dimension; i++) density[i * size + node] = -window[node] * flat[i];
     }
     hdw_cloud_set(cloud, source, slot, density);
   }

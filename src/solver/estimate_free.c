@@ -53,7 +53,9 @@ typedef struct {
 static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch, int own) {
   const int size = hdw_patch_size(patch);
   hdw_node nodes[HDW_MAX_PATCH_NODES];
+  double window[HDW_MAX_PATCH_NODES];
   hdw_patch_nodes(patch, nodes);
+  hdw_window_on_patch(pass, patch, nodes, window);
 #pragma omp parallel for schedule(static) if (pass->sources > 1)
   for (int s = 0; s < pass->sources; s++) {
     hdw_node_values *values = id->values + s * size;
@@ -66,9 +68,8 @@ static void add_patch(const hdw_pass *pass, identity *id, const hdw_patch *patch
 #pragma omp parallel for schedule(static)
   for (int p = 0; p < id->count; p++)
     for (int node = 0; node < size; node++) {
-      const double window = patch->body == 0 ? hdw_window_value(&pass->plan.window, nodes[node].position) : 1;
-      add_somigliana(pass, id->probes[p], &nodes[node], window * nodes[node].weight, id->values + node, (size_t)size,
-                     id->sums + p * pass->sources);
+      add_somigliana(pass, id->probes[p], &nodes[node], window[node] * nodes[node].weight, id->values + node,
+                     (size_t)size, id->sums + p * pass->sources);
     }
 }
 

@@ -156,7 +156,9 @@ static hdwgf_status solve_all(solve *s) {
   const int64_t rows = pass->state.rows.count;
   HDW_TRY_ALL(pass->comm, allocate_right_sides(s));
   HDW_TRY(hdw_observe_known_fields(pass, pass->traces, true, (hdw_results){{s->right_sides, s->right_sides}}));
-  for (int64_t i = 0; i < pass->sources * rows; i++) s->right_sides[i] *= pass->matrix.scale[i % rows];
+#pragma omp parallel for schedule(static)
+  for (int64_t i = 0; i < rows; i++)
+    for (int source = 0; source < pass->sources; source++) s->right_sides[source * rows + i] *= pass->matrix.scale[i];
   HDW_TRY_PETSC(MatCreateVecs(pass->matrix.mat, &s->solution, &s->right_side));
   HDW_TRY_PETSC(KSPGetTolerances(pass->ksp, &s->tolerance, NULL, NULL, &s->max_steps));
   for (; pass->state.finished_sources < pass->sources; pass->state.finished_sources++) {

@@ -59,8 +59,8 @@ static hdwgf_status take_share(hdw_pass *pass) {
   for (int own = 0; own < layout->count; own++) {
     const hdw_patch *patch = hdw_own_patch(layout, own);
     pass->traces[own] = hdw_trace_of(pass, patch);
-    for (int64_t node = hdw_own_node(layout, own), end = node + hdw_patch_size(patch); node < end; node++)
-      pass->window[node] = hdw_window_at(pass, patch, layout->nodes[node].position);
+    hdw_window_factors(pass, patch, layout->nodes + hdw_own_node(layout, own),
+                       pass->window + hdw_own_node(layout, own));
   }
   return HDWGF_OK;
 }
@@ -109,6 +109,28 @@ hdw_plan_summary hdw_pass_summary(const hdw_pass *pass) {
     summary.window_flat_half_width[axis] = window->flat[axis] / pass->scene.wavenumber;
   }
   return summary;
+}
+
+/* On a square it is a product of two lines. */
+void hdw_window_on_patch(const hdw_pass *pass, const hdw_patch *patch, const hdw_node *nodes, double *values) {
+  const hdw_window *window = &pass->plan.window;
+  const int order = hdw_patch_order(patch);
+  if (!patch->is_square || patch->dimension == 2) {
+    for (int n = 0; n < hdw_patch_size(patch); n++)
+      values[n] = patch->body == 0 ? hdw_window_value(window, nodes[n].position) : 1;
+    return;
+  }
+  for (int b = 0; b < order; b++) values[b] = hdw_window_profile(window, 1, nodes[b].position[1]);
+  for (int a = order - 1; a >= 0; a--) {
+    const double along_x = hdw_window_profile(window, 0, nodes[a * order].position[0]);
+    for (int b = 0; b < order; b++) values[a * order + b] = along_x * values[b];
+  }
+}
+
+void hdw_window_factors(const hdw_pass *pass, const hdw_patch *patch, const hdw_node *nodes, double complex *factors) {
+  double values[HDW_MAX_PATCH_NODES] = {0};
+  hdw_window_on_patch(pass, patch, nodes, values);
+  for (int n = 0; n < hdw_patch_size(patch); n++) factors[n] = hdw_window_factor(&pass->plan.window, values[n]);
 }
 
 void hdw_pass_density(const hdw_pass *pass, int source, int own, bool windowed, double complex *density) {

@@ -61,9 +61,11 @@ static inline hdw_boundary hdw_boundary_of(const hdw_pass *pass, const hdw_patch
   return patch->body == 0 ? pass->problem->ground : pass->problem->obstacles[patch->body - 1].boundary;
 }
 
-static inline double complex hdw_window_at(const hdw_pass *pass, const hdw_patch *patch, const double x[3]) {
-  return patch->body == 0 ? hdw_window_factor(&pass->plan.window, x) : 1;
-}
+/* The window's value at each of the patch's nodes. */
+void hdw_window_on_patch(const hdw_pass *pass, const hdw_patch *patch, const hdw_node *nodes, double *values);
+
+/* The factors that follow from those. */
+void hdw_window_factors(const hdw_pass *pass, const hdw_patch *patch, const hdw_node *nodes, double complex *factors);
 
 /* The density of one source on one of this rank's patches, as [component][node], with or without the window. */
 void hdw_pass_density(const hdw_pass *pass, int source, int own, bool windowed, double complex *density);

@@ -60,10 +60,10 @@ static hdwgf_status invert_block(preconditioner *p, hdw_pool *scratch, hdw_matri
   HDW_TRY(hdw_layout_create(scratch, MPI_COMM_SELF, &p->block, &layout));
   HDW_NEW(scratch, traces, layout.count);
   HDW_NEW(scratch, window, layout.node_count);
-  for (int own = 0; own < layout.count; own++) traces[own] = hdw_trace_of(pass, &surface->patches[own]);
-  for (int own = 0, node = 0; node < layout.node_count; node++) {
-    if (own + 1 < layout.count && node == hdw_own_node(&layout, own + 1)) own++;
-    window[node] = hdw_window_at(pass, &surface->patches[own], layout.nodes[node].position);
+  for (int own = 0; own < layout.count; own++) {
+    traces[own] = hdw_trace_of(pass, &surface->patches[own]);
+    hdw_window_factors(pass, &surface->patches[own], layout.nodes + hdw_own_node(&layout, own),
+                       window + hdw_own_node(&layout, own));
   }
   HDW_TRY(hdw_matrix_create(&layout, pass->scene.medium, traces, window, HDW_DENSE, settings, block));
   HDW_TRY_PETSC(MatDenseGetArrayRead(block->mat, &entries));

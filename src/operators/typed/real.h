@@ -67,12 +67,9 @@ typedef struct {
 void TYPED(hdw_couple_levels)(const hdw_grid *grid, const plane_work *work);
 void TYPED(hdw_convolve_columns)(const hdw_grid *grid, const plane_work *work);
 
-/* The transforms in x, between the pieces and the transpose's buffers. */
+/* See hdw_arithmetic. */
 void TYPED(hdw_transform_rows)(const hdw_grid *grid, hdw_direction direction);
-
-/* Collective. All between the transpose and its return. */
 void TYPED(hdw_convolve_planes)(hdw_grid *grid);
-
 void TYPED(hdw_apply_near)(const hdw_near *near, const hdw_cloud *cloud, const int *slots, hdw_results results);
 void TYPED(hdw_spread)(hdw_grid *grid, const hdw_cloud *cloud, int set, int first, int count);
 void TYPED(hdw_add_jet)(const hdw_grid *grid, const double x[3], hdw_jet *jet);

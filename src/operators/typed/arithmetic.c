@@ -1,4 +1,4 @@
-/* One convolution: its plans and scratch, and its steps in order. */
+/* A grid's plans and scratch, and the table of this precision's functions. */
 #include "operators/typed/real.h"
 
 #include <omp.h>
@@ -54,16 +54,7 @@ static void release(hdw_grid *grid) {
     if (t->plans[i / 2][i % 2]) FFTW(destroy_plan)(t->plans[i / 2][i % 2]);
 }
 
-static void convolve(hdw_grid *grid) {
-  hdw_exchange_run(&grid->gather, HDW_FORWARDS);
-  TYPED(hdw_transform_rows)(grid, HDW_FORWARDS);
-  hdw_exchange_run(&grid->transpose, HDW_FORWARDS);
-  TYPED(hdw_convolve_planes)(grid);
-  hdw_exchange_run(&grid->transpose, HDW_BACKWARDS);
-  TYPED(hdw_transform_rows)(grid, HDW_BACKWARDS);
-  hdw_exchange_run(&grid->gather, HDW_BACKWARDS);
-}
-
 const hdw_arithmetic TYPED(hdw_arithmetic) = {
-    sizeof(complex_real), TYPED(hdw_apply_near),     prepare, TYPED(hdw_spread), convolve,
+    sizeof(complex_real), TYPED(hdw_apply_near),     prepare,
+    TYPED(hdw_spread),    TYPED(hdw_transform_rows), TYPED(hdw_convolve_planes),
     TYPED(hdw_add_jet),   TYPED(hdw_add_patch_jets), release};
