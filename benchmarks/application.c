@@ -2,13 +2,10 @@
  *
  * Usage: [mpiexec -n N] bench_application [CELLS [LIBFMM3D.so]]
  *
- * The scene is a square of CELLS^2 patches of 12 x 12 nodes, each 8/9 of a shear wavelength wide, under a sphere of
- * radius 2 wavelengths. The default of 36 gives a plane 32 wavelengths square and 200,448 nodes. Given a shared library
- * of FMM3D, it also gives the parts' limits and the error, and times hfmm3d on the same points with 4 densities and
- * gradients. */
+ * scene.h has the scene; CELLS is 36 by default. Given a shared library of FMM3D, it also gives the parts' limits and
+ * the error, and times hfmm3d on the same points with 4 densities and gradients. */
 #include "limits.h"
-#include "model/analytic_shapes.h"
-#include "solver/pass.h"
+#include "scene.h"
 
 #include <dlfcn.h>
 #include <omp.h>
@@ -16,7 +13,6 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#define ACCURACY 1e-6
 enum { REPEATS = 5 };
 
 typedef struct {
@@ -38,25 +34,6 @@ static double over_ranks(double value, MPI_Op op) {
 }
 
 #define REPORT(...) (hdw_rank(MPI_COMM_WORLD) == 0 ? (void)printf(__VA_ARGS__) : (void)0)
-
-/* The tolerance of a solve is ten times the accuracy of its operator. */
-static hdw_problem problem_of(int cells) {
-  static hdw_obstacle sphere = {&hdw_sphere, NULL,    {0, 0, 3}, {2, 2, 2}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
-                                HDW_RIGID,   "sphere"};
-  static hdw_part wave = {.kind = HDW_P_WAVE, .amplitude = 1, .origin = "wave"};
-  static hdw_source source = {1, &wave};
-  const double side = 8.0 / 9;
-  return (hdw_problem){.dimension = 3,
-                       .material = {2, 1, 1},
-                       .tolerance = 10 * ACCURACY,
-                       .obstacle_count = 1,
-                       .obstacles = &sphere,
-                       .source_count = 1,
-                       .sources = &source,
-                       .window = {.shape = HDW_BUMP, .half_width = cells * side / 2, .flat = 0.7},
-                       .mesh = {.order = 12, .patch_size = side * (1 + 1e-6)},
-                       .method = {.operator_kind = HDW_FAST}};
-}
 
 /* A wave with some roughness, the same on any number of ranks. */
 static hdwgf_status make_density(benchmark *b) {
@@ -95,6 +72,7 @@ static double time_application(benchmark *b) {
 static void report_work(const benchmark *b) {
   const hdw_near *near = &b->layer.near;
   double pairs = 0, points = 0;
+  hdw_traffic transposed = {0};
   for (const hdw_near_block *block = near->blocks; block < near->blocks + near->block_count; block++)
     for (int node = 0; node < hdw_patch_size(hdw_own_patch(near->layout, block->target)); node++)
       pairs += (block->closeness[node] != HDW_FAR) * block->uses *
@@ -102,12 +80,26 @@ static void report_work(const benchmark *b) {
   for (int kind = 0; kind < HDW_PAIR_KINDS; kind++) {
     const hdw_grid *grid = b->layer.grids[kind];
     points += hdw_crew_load(kind, &grid->settings, &grid->shape, (double)grid->row_count, grid->crew).points;
+    for (hdw_direction direction = HDW_FORWARDS; direction <= HDW_BACKWARDS; direction++) {
+      hdw_exchange_count(&grid->transpose, direction, &transposed);
+      hdw_exchange_count(&grid->team, direction, &transposed);
+    }
   }
-  const int planes = 0;
-  pairs = over_ranks(pairs, MPI_MAX);
-  points = over_ranks(points, MPI_MAX);
-  REPORT("rank_near_pairs %.4g\nrank_grid_points %.4g\nfewest_planes %d\npatches %d\n", pairs, points, planes,
-         (int)b->pass.held.whole.patches);
+  const hdw_traffic all = hdw_layer_traffic(&b->layer);
+  const struct {
+    const char *name;
+    double value;
+  } counts[] = {{"near_pairs", pairs},
+                {"grid_points", points},
+                {"transposed_bytes", transposed.bytes},
+                {"transposed_messages", transposed.messages},
+                {"nearby_bytes", all.bytes - transposed.bytes},
+                {"nearby_messages", all.messages - transposed.messages},
+                {"patches", b->pass.held.surface.count}};
+  for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
+    const double most = over_ranks(counts[i].value, MPI_MAX);
+    REPORT("rank_%s %.6g\n", counts[i].name, most);
+  }
 }
 
 /* Against double precision and grids that are 1000 times as accurate. */
@@ -170,10 +162,8 @@ static hdwgf_status run(benchmark *b, int cells, const char *fmm3d) {
          omp_get_max_threads(), setup);
   HDW_TRY_ALL(MPI_COMM_WORLD, make_density(b));
   const double seconds = time_application(b);
-  const hdw_traffic traffic = hdw_layer_traffic(&b->layer);
-  const double largest[] = {over_ranks(peak_megabytes() - idle, MPI_MAX), over_ranks(1e-6 * traffic.bytes, MPI_MAX),
-                            over_ranks(traffic.messages, MPI_MAX)};
-  REPORT("rank_megabytes %.0f\nrank_sent_megabytes %.2f\nrank_messages %.0f\n", largest[0], largest[1], largest[2]);
+  const double megabytes = over_ranks(peak_megabytes() - idle, MPI_MAX);
+  REPORT("rank_megabytes %.0f\n", megabytes);
   report_work(b);
   if (!fmm3d) return HDWGF_OK;
   const double bandwidth = bytes_per_second(), peak = flops_per_second(b->layer.physics->kernel);

@@ -2,7 +2,8 @@
 """Counts the fast operator's work, traffic and memory on 4 to 32 ranks, and carries them to 4,096 ranks by a MODEL.
 
 The counts are exact however few cores the ranks share. Only the one-rank run is timed. The model takes its rates, a
-network of the given latency and bandwidth, and no overlap. It scales the whole scene of bench_application.
+network of the given latency and bandwidth, and no overlap. It stretches the whole scene of bench_application, and
+asks bench_grid_load how the solver would then share out the grids.
 """
 import csv
 import math
@@ -18,16 +19,26 @@ from matplotlib.figure import Figure
 from runs import ROOT, Table
 
 Counts = dict[str, float]
-COUNTED = ["rank_near_pairs", "rank_grid_points", "rank_sent_megabytes", "rank_messages", "rank_megabytes"]
+COUNTED = {"rank_near_pairs": "Near pairs", "rank_grid_points": "Grid points", "rank_transposed_bytes": "Transposed B",
+           "rank_transposed_messages": "in messages", "rank_nearby_bytes": "Other B ",
+           "rank_nearby_messages": "in messages", "rank_patches": "Patches", "rank_megabytes": "Peak MB"}
 TERMS = ["near and spreading", "transforms", "bandwidth", "latency"]
-PATCH_BYTES = 560  # every rank keeps each patch and its two boxes in two trees
+PATCH_BYTES = 560  # a patch and its boxes
 
 
-def count(options: Namespace, ranks: int) -> Counts:
-    command = [*shlex.split(options.mpiexec), "-n", str(ranks), options.program, str(options.cells)]
+def read_counts(command: list[str]) -> Counts:
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     lines = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout.splitlines()
     return {line.split()[0]: float(line.split()[1]) for line in lines}
+
+
+def count(options: Namespace, ranks: int) -> Counts:
+    return read_counts([*shlex.split(options.mpiexec), "-n", str(ranks), str(options.build / "bench_application"),
+                        str(options.cells)])
+
+
+def grid_load(options: Namespace, size: float, ranks: int) -> Counts:
+    return read_counts([str(options.build / "bench_grid_load"), str(options.cells), str(math.sqrt(size)), str(ranks)])
 
 
 def fit(counts: list[Counts], name: str, powers: list[float]) -> list[float]:
@@ -37,20 +48,21 @@ def fit(counts: list[Counts], name: str, powers: list[float]) -> list[float]:
 
 
 def model(options: Namespace, one: Counts, counts: list[Counts], ranks: int, size: float) -> Counts:
-    """Seconds of one application, and memory, for a scene `size` times as large as the measured one."""
-    last = counts[-1]
-    imbalance = last["rank_near_pairs"] * last["ranks"] / one["rank_near_pairs"]
-    planes = one["fewest_planes"] * math.sqrt(size)
-    volume = last["rank_sent_megabytes"] * last["ranks"] * size
-    fixed, split = fit(counts, "rank_megabytes", [0, -1])
-    seconds = [(one["near"] + one["spread"] + one["interpolate"]) * imbalance * size / ranks,
-               one["convolve"] * size * math.ceil(planes / ranks) / planes,
-               1e-3 * volume / min(ranks, planes) / options.bandwidth,
-               1e-6 * options.latency * (last["rank_messages"] / last["ranks"] * ranks + 2 * math.log2(ranks))]
-    geometry = 1e-6 * PATCH_BYTES * one["patches"] * size
-    return {"ranks": ranks, "unknowns": 3 * one["nodes"] * size, **dict(zip(TERMS, seconds)),
-            "efficiency": one["application_seconds"] * size / ranks / sum(seconds),
-            "rank_megabytes": fixed + split * size / ranks + geometry, "geometry_megabytes": geometry}
+    """Seconds of one application for a scene with `size` times the nodes of the measured one."""
+    imbalance = counts[-1]["rank_near_pairs"] * counts[-1]["ranks"] / one["rank_near_pairs"]
+    local = (one["near"] + one["spread"] + one["interpolate"]) * size
+    load, point_seconds = grid_load(options, size, ranks), one["convolve"] / one["rank_grid_points"]
+    # What goes to neighbours and to the rows' owners depends on a rank's area and on its edge.
+    by_area, by_edge = fit(counts, "rank_nearby_bytes", [-1, -0.5])
+    sent = load["rank_transposed_bytes"] + by_area * size / ranks + by_edge * math.sqrt(size / ranks)
+    messages = load["rank_transposed_messages"] + counts[-1]["rank_nearby_messages"] * math.sqrt(ranks / 32)
+    seconds = [local * imbalance / ranks, point_seconds * load["rank_grid_points"], 1e-9 * sent / options.bandwidth,
+               1e-6 * options.latency * (messages + 2 * math.log2(ranks))]
+    alone = local + point_seconds * grid_load(options, size, 1)["rank_grid_points"]
+    patches = one["rank_patches"] * size
+    return {"ranks": ranks, "unknowns": 3 * one["nodes"] * size, **dict(zip(TERMS, seconds)), "messages": messages,
+            "efficiency": alone / ranks / sum(seconds), "members": max(load[f"members_{kind}"] for kind in range(3)),
+            "geometry_megabytes": 1e-6 * PATCH_BYTES * (patches / ranks + 2 * math.sqrt(20 * patches))}
 
 
 def write(path: Path, rows: list[Counts]) -> None:
@@ -62,7 +74,7 @@ def write(path: Path, rows: list[Counts]) -> None:
 
 def parse_arguments() -> Namespace:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--program", default=str(ROOT / "build" / "mpich" / "bench_application"))
+    parser.add_argument("--build", type=Path, default=ROOT / "build" / "mpich", metavar="DIRECTORY")
     parser.add_argument("--mpiexec", default="mpiexec.mpich")
     parser.add_argument("--cells", type=int, default=36, help="as for bench_application")
     parser.add_argument("--latency", type=float, default=1.5, metavar="MICROSECONDS", help="of one message")
@@ -76,10 +88,13 @@ def main() -> None:
     options.output.mkdir(parents=True, exist_ok=True)
     one, *counts = (count(options, ranks) for ranks in (1, 4, 8, 16, 32))
     write(options.output / "counts.csv", [{name: row[name] for name in ["ranks", *COUNTED]} for row in [one, *counts]])
-    table = Table("Counted on the busiest rank, for one application",
-                  ["Ranks", "Near pairs", "Grid points", "MB sent", "Messages", "Peak MB"])
+    table = Table("Counted on the busiest rank, for one application", ["Ranks", *COUNTED.values()])
     for row in [one, *counts]:
         table.add(int(row["ranks"]), *(f"{row[name]:.3g}" for name in COUNTED))
+    table = Table("The model's transposes over the counted ones", ["Ranks", "Bytes", "Messages"])
+    for row in counts:
+        load = grid_load(options, 1, int(row["ranks"]))
+        table.add(int(row["ranks"]), *(f"{load[name] / row[name]:.2f}" for name in COUNTED if "transposed" in name))
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
     studies = {"strong, 60 million unknowns": (2e7, 0), "weak, 300,000 unknowns a rank": (0, 1e5)}
@@ -87,10 +102,10 @@ def main() -> None:
         rows = [model(options, one, counts, ranks, (nodes + nodes_each * ranks) / one["nodes"])
                 for ranks in (16, 64, 256, 1024, 4096)]
         write(options.output / f"model-{title.split(',')[0]}.csv", rows)
-        table = Table(f"MODEL: {title}", ["Ranks", "Efficiency", "Largest term      ", "MB a rank", "of it geometry"])
+        table = Table(f"MODEL: {title}", ["Ranks", "Efficiency", "Largest term      ", "Messages", "Team", "Patch MB"])
         for row in rows:
             table.add(row["ranks"], f"{row['efficiency']:.2f}", max(TERMS, key=row.__getitem__),
-                      f"{row['rank_megabytes']:.0f}", f"{row['geometry_megabytes']:.0f}")
+                      f"{row['messages']:.0f}", int(row["members"]), f"{row['geometry_megabytes']:.0f}")
         axes.semilogx([row["ranks"] for row in rows], [row["efficiency"] for row in rows], "o--", label=title, base=2)
     axes.set(xlabel="ranks", ylabel="efficiency of one application", ylim=(0, 1.05), title="A model, not a measurement")
     axes.legend()

@@ -41,5 +41,11 @@ bool hdw_grid_shape_for(hdw_grid_kind kind, int dimension, const hdw_grid_settin
   }
   shape->body_levels = shape->points[HDW_Z];
   if (hdw_has_plane_levels(kind)) shape->points[HDW_Z] += 2;
+  double body[2] = {0, 1}; /* the bodies' points in x and y */
+  for (int i = 0; i < dimension - 1 && shape->body_levels > 0; i++)
+    body[i] = (boxes[1].high[i] - boxes[1].low[i]) / h + settings->support;
+  shape->body_rows = 0.9 * body[1] * shape->body_levels;
+  shape->plane_rows = hdw_has_plane_levels(kind) ? 2.0 * shape->points[HDW_Y] : 0;
+  shape->body_length = 0.8 * body[0];
   return true;
 }

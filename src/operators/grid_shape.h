@@ -28,6 +28,7 @@ typedef struct {
   double origin[3];
   int points[3], padded[3]; /* padded[HDW_Z] of a cross grid is the period on which its tables are made */
   int body_levels;          /* the plane's levels follow these */
+  double body_rows, plane_rows, body_length; /* about as many rows as there will be, and the points of a body's */
 } hdw_grid_shape;
 
 /* `boxes` holds what lies on the plane's levels, and the rest. False if the grid is too large to be counted. */

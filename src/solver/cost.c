@@ -20,28 +20,31 @@ static cost sum_of(cost a, cost b) {
                 a.bytes_of_each_rank + b.bytes_of_each_rank};
 }
 
-/* With more than one rank, the pieces and the transpose have a buffer at either end. */
+/* With more than one rank, the pieces and the transpose have a buffer at either end, and so has a team's exchange. */
 static cost grid_cost(hdw_grid_kind kind, int dimension, const hdw_grid_settings *settings, const hdw_box boxes[2],
                       int ranks, int threads) {
   hdw_grid_shape shape;
   if (!hdw_grid_shape_for(kind, dimension, settings, boxes, &shape)) return (cost){INFINITY, INFINITY, INFINITY, 0};
   const int *points = shape.points, *padded = shape.padded;
   const bool has_levels = hdw_has_plane_levels(kind);
-  double body[2] = {0, 1}; /* the bodies' points in x and y */
-  for (int i = 0; i < dimension - 1 && shape.body_levels > 0; i++)
-    body[i] = (boxes[1].high[i] - boxes[1].low[i]) / settings->spacing + settings->support;
-  const double body_rows = 0.9 * body[1] * shape.body_levels, plane_rows = has_levels ? 2.0 * points[HDW_Y] : 0;
   const double area = (double)padded[HDW_X] * padded[HDW_Y], quadrant = area / (dimension == 3 ? 4 : 2);
-  const double transformed = (body_rows + plane_rows) * padded[HDW_X], copies = ranks > 1 ? 2 - 1.0 / ranks : 1;
+  const double transformed = (shape.body_rows + shape.plane_rows) * padded[HDW_X],
+               copies = ranks > 1 ? 2 - 1.0 / ranks : 1;
   const double columns = has_levels ? 0.5 * (shape.body_levels + 1) : padded[HDW_Z];
   const double samples = quadrant * (kind == HDW_PLANE_GRID ? 3 : padded[HDW_Z] * (has_levels ? 1.2 : 0.5));
   const double complex_size = settings->is_single ? 8 : 16;
+  const hdw_crew crew = ranks > padded[HDW_X] / 8
+                            ? hdw_crew_for(kind, settings, &shape, shape.body_rows + shape.plane_rows, ranks, threads)
+                            : (hdw_crew){ranks, 1};
+  const double within_teams = crew.members > 1 ? (2 - 1.0 / crew.members) * area * points[HDW_Z] : 0;
   const double tables = quadrant * (has_levels ? 6 * fmax(1, shape.body_levels) : padded[HDW_Z] + 2);
   return (cost){
       SAMPLE_TIME * samples,
       hdw_point_time(settings) * (dimension == 2 ? 2 : 1) * (1.5 * transformed + area * (points[HDW_Z] + columns)),
-      complex_size * (tables + 3 * copies * (transformed + 0.8 * body_rows * body[0] + plane_rows * points[HDW_X])),
-      3 * complex_size * threads * ((double)points[HDW_Z] * padded[HDW_Y] + 16.0 * padded[HDW_X])};
+      complex_size *
+          (tables + 3 * within_teams +
+           3 * copies * (transformed + shape.body_rows * shape.body_length + shape.plane_rows * points[HDW_X])),
+      3 * complex_size * threads * ((double)points[HDW_Z] * padded[HDW_Y] / crew.members + 16.0 * padded[HDW_X])};
 }
 
 typedef struct {
