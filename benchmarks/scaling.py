@@ -93,7 +93,8 @@ def weak_omega(args: argparse.Namespace, growth: float) -> float:
 def launcher(args: argparse.Namespace, shape: Layout) -> list[str]:
     if args.slurm is None:
         return [*shlex.split(args.mpiexec), "-n", str(shape.ranks)]
-    words = ["srun", *shlex.split(args.slurm), f"--ntasks={shape.ranks}", f"--cpus-per-task={shape.threads}"]
+    words = ["srun", "--wait=60", *shlex.split(args.slurm), f"--ntasks={shape.ranks}",
+             f"--cpus-per-task={shape.threads}"]
     if args.cores_per_node:
         per_node = min(shape.ranks, max(1, args.cores_per_node // shape.threads))
         words += [f"--nodes={math.ceil(shape.ranks / per_node)}", f"--ntasks-per-node={per_node}"]

@@ -18,15 +18,16 @@ solve() {
   left=$(squeue --noheader --jobs="$SLURM_JOB_ID" --Format=JobID:20,TimeLeft:20 |
     awk -v id="$SLURM_JOB_ID" '$1 == id { print $2; exit }') || true
   [[ $left != *:* ]] || limit=(--time-limit "$left")
-  srun "${SRUN_OPTIONS[@]}" --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+  # Without --wait, the ranks that outlive a killed one would hold the allocation to its end.
+  srun --wait=60 "${SRUN_OPTIONS[@]}" --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
     "$HDWGF" solve "$1" -o "$2" --resume "${limit[@]}" "${@:3}"
 }
 
 # scaling strong|weak CASE DIRECTORY [options]: on 1, 2, 4, ... ranks, up to the whole allocation.
 scaling() {
-  local ranks layouts=() threads=${SLURM_CPUS_PER_TASK:-1}
-  for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do layouts+=("${ranks}x$threads"); done
+  local ranks layouts=() threads=${SLURM_CPUS_PER_TASK:-1} all=${SLURM_NTASKS:-$((SLURM_JOB_NUM_NODES * RANKS_PER_NODE))}
+  for ((ranks = 1; ranks < all; ranks *= 2)); do layouts+=("${ranks}x$threads"); done
   "$PYTHON" "$HDWGF_JOBSCRIPTS/../benchmarks/scaling.py" "$2" --study "$1" --output "$3" \
-    --layouts "${layouts[@]}" "${SLURM_NTASKS}x$threads" --slurm="${SRUN_OPTIONS[*]}" \
+    --layouts "${layouts[@]}" "${all}x$threads" --slurm="${SRUN_OPTIONS[*]}" \
     --cores-per-node $((RANKS_PER_NODE * THREADS)) "${@:4}"
 }

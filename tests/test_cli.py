@@ -85,6 +85,25 @@ def test_an_unwritable_result_fails_before_the_solve(tmp_path):
     assert "missing/out.h5" in done.stderr and not done.stdout
 
 
+def test_a_directory_that_one_rank_cannot_see_fails_before_the_solve(tmp_path):
+    (tmp_path / "other").mkdir()
+    script = '[ "${PMI_RANK:-$OMPI_COMM_WORLD_RANK}" = 0 ] || cd other; exec "$@"'
+    done = run("-c", script, "sh", support.PROGRAM, "solve", DISC, "-ksp_monitor", program="sh", ranks=2, cwd=tmp_path,
+               status=1, timeout=60)
+    assert "cannot write disc.h5" in done.stderr and not done.stdout
+
+
+@pytest.mark.parametrize("command", ["check", "solve"])
+def test_a_sweep_with_an_impossible_frequency_is_refused_at_once(command, tmp_path):
+    done = run(command, DISC, "--set", "omega=[3, 2, 1e-7]", status=2, cwd=tmp_path)
+    assert "omega = 1e-07" in done.stderr and "Frequency 1" not in done.stderr
+
+
+def test_set_keeps_receiver_names_apart_by_their_case(solve):
+    result = solve("disc", {"receivers.Probe.points": [[0, 3]]})
+    assert len(result["receivers/Probe/points"]) == 1 and result.error("disc") < 1e-4
+
+
 def test_a_full_disk_leaves_the_earlier_result(solve):
     earlier = solve("disc")
     before = earlier.path.read_bytes()

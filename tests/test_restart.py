@@ -69,6 +69,15 @@ def test_runs_that_all_hit_their_time_limit_still_make_headway(tmp_path):
     assert_same_answer(path, whole)
 
 
+def test_a_run_that_stops_after_its_last_step_needs_no_more(tmp_path):
+    settings, options = {"omega": 3, "sources": CASE["sources"][:1], "method.formulation": "hd"}, ["-ksp_monitor"]
+    path = tmp_path / "out.h5"  # `hd` has an exact preconditioner here, so the first step is the last
+    stopped = support.solve(CASE, path, settings, ["--time-limit", "1e-6"], status=4)
+    assert "Checkpoint: 1 of 1 source finished" in stopped.stderr
+    assert "Residual" not in support.solve(CASE, path, settings, ["--resume", "--time-limit", "1e-6", *options]).stdout
+    assert_same_answer(path, support.solve(CASE, tmp_path / "whole.h5", settings))
+
+
 def test_a_checkpoint_of_another_case_is_refused_and_kept(tmp_path, uninterrupted):
     path = tmp_path / "out.h5"
     support.solve(CASE, path, options=["--time-limit", "1e-6"], status=4)

@@ -89,6 +89,18 @@ def test_a_cancelled_long_job_saves_and_stays_cancelled(jobs, tmp_path):
     assert list(tmp_path.glob("out.h5.checkpoint/*.h5")), jobs.log()
 
 
+def test_a_rank_that_dies_ends_the_job(jobs, tmp_path):
+    """The first rank waits for ever at the gate, or for the other, which never starts."""
+    gate, program = Gate(tmp_path), tmp_path / "dying"
+    program.write_text(f'#!/bin/sh\n[ "$SLURM_PROCID" = 0 ] || kill -KILL $$\nexec {support.PROGRAM} "$@"\n')
+    program.chmod(0o755)
+    with open(tmp_path / "site.sh", "a") as site:
+        site.write(f'HDWGF={program}\nsrun() {{ command srun "${{@/#--wait=*/--wait=1}}"; }}\n')
+    job = jobs.submit("solve", "out.h5", *gate.options)
+    support.wait_until(lambda: not jobs.state(job))
+    assert "Killed" in jobs.log()
+
+
 def test_a_sweep_is_a_job_array(jobs, tmp_path, uninterrupted):
     jobs.finish(jobs.submit("sweep", "sweep", *CASE["omega"][:2], "--quiet"))
     assert len(list(tmp_path.glob("sweep/*"))) == 2

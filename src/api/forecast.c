@@ -4,12 +4,10 @@
 #include "api/runtime.h"
 #include "base/parallel.h"
 #include "io/case.h"
+#include "model/scene.h"
 
 #include <math.h>
 #include <omp.h>
-
-static const char *const operator_names[] = {
-    [HDW_AUTO] = "auto", [HDW_DENSE] = "dense", [HDW_DIRECT] = "direct", [HDW_FAST] = "fast"};
 
 double hdw_highest_omega(const hdw_problem *problem) {
   double omega = 0;
@@ -17,18 +15,27 @@ double hdw_highest_omega(const hdw_problem *problem) {
   return omega;
 }
 
+hdwgf_status hdw_check_lowest_omega(const hdw_problem *problem) {
+  double omega = INFINITY;
+  hdw_scene scene = {0};
+  for (int k = 0; k < problem->frequency_count; k++) omega = fmin(omega, problem->omega[k]);
+  const hdwgf_status status =
+      problem->frequency_count > 1 ? hdw_scene_create(problem, omega, problem->tolerance, &scene) : HDWGF_OK;
+  hdw_pool_free(&scene.pool);
+  return status;
+}
+
 void hdw_tell_plan(const hdwgf_listener *listener, int dimension, const hdw_plan_summary *plan) {
-  static const char *const windows[] = {[HDW_KAISER] = "kaiser", [HDW_ERFC] = "erfc", [HDW_BUMP] = "bump"};
   hdw_tell(listener, "Plan: %lld unknowns, operator %s, %lld nodes on %lld patches of order up to %d, GMRES to %.2g",
-           (long long)plan->unknowns, operator_names[plan->operator_kind], (long long)plan->nodes,
+           (long long)plan->unknowns, hdw_operator_names[plan->operator_kind], (long long)plan->nodes,
            (long long)plan->patches, plan->max_order, plan->gmres_tolerance);
   const double *center = plan->window_center, *half = plan->window_half_width, *flat = plan->window_flat_half_width;
   if (dimension == 2)
-    hdw_tell(listener, "Window: %s at %.6g, half width %.4g, flat to %.4g", windows[plan->window_shape], center[0],
-             half[0], flat[0]);
+    hdw_tell(listener, "Window: %s at %.6g, half width %.4g, flat to %.4g", hdw_window_names[plan->window_shape],
+             center[0], half[0], flat[0]);
   else
     hdw_tell(listener, "Window: %s at (%.6g, %.6g), half width %.4g x %.4g, flat to %.4g x %.4g",
-             windows[plan->window_shape], center[0], center[1], half[0], half[1], flat[0], flat[1]);
+             hdw_window_names[plan->window_shape], center[0], center[1], half[0], half[1], flat[0], flat[1]);
 }
 
 /* The search for what would fit, which gives up at `deadline` so that a refusal is prompt. */
@@ -95,7 +102,7 @@ void hdw_foresee(MPI_Comm comm, const hdw_problem *problem, double omega, const 
                  hdw_forecast planned, const hdwgf_listener *listener, hdwgf_forecast *forecast) {
   const double needed = planned.largest_rank_bytes, limit = layout->resources.rank_memory;
   *forecast = (hdwgf_forecast){.unknowns = planned.plan.unknowns,
-                               .operator_name = operator_names[planned.plan.operator_kind],
+                               .operator_name = hdw_operator_names[planned.plan.operator_kind],
                                .rank_memory = needed,
                                .node_memory = fmin(needed * layout->ranks_per_node, planned.total_bytes),
                                .fits = limit == 0 || needed <= limit};
@@ -118,6 +125,7 @@ static hdwgf_status check_problem(const hdw_problem *problem, const hdw_seating 
   hdw_tell(listener, "Layout: %s x %s, %d on each node", hdw_count_phrase(layout->ranks, "rank").text,
            hdw_count_phrase(layout->resources.threads, "thread").text, layout->ranks_per_node);
   if (problem->frequency_count > 1) hdw_tell(listener, "Frequencies: %d", problem->frequency_count);
+  HDW_TRY(hdw_check_lowest_omega(problem));
   const double omega = hdw_highest_omega(problem);
   hdw_solver *solver = NULL;
   const hdwgf_status status =

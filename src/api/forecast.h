@@ -5,6 +5,9 @@
 /* The frequency that needs most. */
 double hdw_highest_omega(const hdw_problem *problem);
 
+/* Refuses a sweep whose lowest frequency could not be solved, before any is. */
+hdwgf_status hdw_check_lowest_omega(const hdw_problem *problem);
+
 /* Collective. Tells the listener the plan and its memory. If it does not fit, `fits` is false and the error message
  * says what would. */
 void hdw_foresee(MPI_Comm comm, const hdw_problem *problem, double omega, const hdw_seating *layout,

@@ -8,6 +8,7 @@ hdwgf_status hdw_job_open(hdw_job *job, MPI_Comm comm, hdwgf_case *document, con
   *job = (hdw_job){.comm = MPI_COMM_NULL};
   HDW_TRY(hdw_require_petsc(comm));
   MPI_Comm_dup(comm, &job->comm);
+  hdw_keep_mpi_errors(job->comm);
   if (options) job->options = *options;
   if (hdw_rank(comm) > 0) job->options.listener = (hdwgf_listener){0};
   hdw_monitor_start(&job->monitor, &job->options);
@@ -41,5 +42,5 @@ hdw_host_settings hdw_job_enter(const hdw_job *job) { return hdw_enter(job->layo
 
 hdwgf_status hdw_job_leave(hdw_job *job, hdw_host_settings host, hdwgf_status status) {
   hdw_monitor_pause(&job->monitor);
-  return hdw_leave(host, status);
+  return hdw_leave(host, hdw_agree(job->comm, status));
 }

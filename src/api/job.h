@@ -23,6 +23,6 @@ hdwgf_status hdw_job_foresee(hdw_job *job, double omega, hdw_solver **solver);
 
 void hdw_job_close(hdw_job *job);
 
-/* Not collective. These two stand around any work on an open job. */
+/* These two stand around any work on an open job. */
 hdw_host_settings hdw_job_enter(const hdw_job *job);
 hdwgf_status hdw_job_leave(hdw_job *job, hdw_host_settings host, hdwgf_status status);

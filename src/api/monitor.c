@@ -6,11 +6,6 @@
 
 #include <petscsys.h>
 
-const char *hdw_monitor_phase_name(hdw_phase phase) {
-  static const char *const names[HDW_PHASE_COUNT] = {"plan", "operator", "solve", "estimate", "fields", "output"};
-  return names[phase];
-}
-
 static double seconds_waited(const hdw_monitor *m) {
   return m->options->seconds_waited ? m->options->seconds_waited() : 0;
 }
@@ -27,7 +22,7 @@ void hdw_monitor_pause(hdw_monitor *m) {
 
 static bool push_stage(hdw_phase phase) {
   char name[32];
-  (void)snprintf(name, sizeof name, "hdwgf %s", hdw_monitor_phase_name(phase));
+  (void)snprintf(name, sizeof name, "hdwgf %s", hdw_phase_names[phase]);
   PetscLogStage stage = -1;
   if ((PetscLogStageGetId(name, &stage) || stage < 0) && PetscLogStageRegister(name, &stage)) return false;
   return PetscLogStagePush(stage) == 0;
@@ -37,7 +32,7 @@ static void advance(void *context, double fraction, const char *detail) {
   const hdw_monitor *m = context;
   const hdwgf_listener *listener = &m->options->listener;
   if (listener->progress)
-    listener->progress(listener->context, hdw_monitor_phase_name(m->phase), fraction, detail ? detail : "");
+    listener->progress(listener->context, hdw_phase_names[m->phase], fraction, detail ? detail : "");
 }
 
 void hdw_monitor_enter(hdw_monitor *m, hdw_phase phase) {

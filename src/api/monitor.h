@@ -29,5 +29,3 @@ void hdw_monitor_warn(hdw_monitor *monitor, const char *text);
 
 /* Collective. Ends the current phase. */
 hdw_timing hdw_monitor_timing(hdw_monitor *monitor, MPI_Comm comm, int threads);
-
-const char *hdw_monitor_phase_name(hdw_phase phase);

@@ -3,6 +3,7 @@
 #include "api/job.h"
 #include "api/messages.h"
 #include "api/schedule.h"
+#include "base/parallel.h"
 #include "io/case.h"
 #include "io/checkpoint.h"
 
@@ -22,9 +23,9 @@ typedef struct {
 static double elapsed(const run *r) { return MPI_Wtime() - r->began; }
 
 /* Clocks and signals differ between ranks, so the most urgent request wins. */
-static hdw_request poll_ranks(void *context) {
+static hdw_request poll_ranks(void *context, hdw_moment moment) {
   run *r = context;
-  int request = hdw_schedule_poll(&r->schedule, elapsed(r));
+  int request = hdw_schedule_poll(&r->schedule, moment, elapsed(r));
   if (r->job.options.stop && *r->job.options.stop) request = HDW_SAVE_AND_STOP;
   MPI_Allreduce(MPI_IN_PLACE, &request, 1, MPI_INT, MPI_MAX, r->job.comm);
   return (hdw_request)request;
@@ -118,14 +119,14 @@ static hdwgf_status run_frequency(run *r) {
   hdw_pool_free(&answer.pool);
   HDW_TRY(status);
   const bool may_stop = !recalled && r->frequency + 1 < problem->frequency_count;
-  return may_stop && poll_ranks(r) == HDW_SAVE_AND_STOP ? HDWGF_STOPPED : HDWGF_OK;
+  return may_stop && poll_ranks(r, HDW_BEFORE_LONG_WORK) == HDW_SAVE_AND_STOP ? HDWGF_STOPPED : HDWGF_OK;
 }
 
 static void tell_timing(const run *r, const hdw_timing *timing, const char *path) {
   char phases[HDW_PHASE_COUNT * 32];
   double peak = 0;
   for (int p = 0, length = 0; p < HDW_PHASE_COUNT; p++) {
-    length += snprintf(phases + length, sizeof phases - length, "%s%s %.2f", p ? ", " : "", hdw_monitor_phase_name(p),
+    length += snprintf(phases + length, sizeof phases - length, "%s%s %.2f", p ? ", " : "", hdw_phase_names[p],
                        timing->seconds[p]);
     peak = fmax(peak, timing->peak_memory[p]);
   }
@@ -145,6 +146,7 @@ static hdwgf_status open_files(run *r, const hdwgf_case *document, const char *p
 
 static hdwgf_status run_case(run *r, const hdwgf_case *document, const char *path) {
   hdw_job *job = &r->job;
+  HDW_TRY_ALL(job->comm, hdw_check_lowest_omega(&job->problem));
   HDW_TRY(hdw_job_foresee(job, hdw_highest_omega(&job->problem), &r->solver));
   if (job->problem.frequency_count > 1) drop_solver(r);
   HDW_TRY(open_files(r, document, path));

@@ -2,13 +2,16 @@
 
 #include <math.h>
 
-hdw_request hdw_schedule_poll(hdw_schedule *s, double now) {
-  const bool first = s->last_poll == 0;
-  if (!first) s->longest_gap = fmax(s->longest_gap, now - s->last_poll);
+hdw_request hdw_schedule_poll(hdw_schedule *s, hdw_moment moment, double now) {
+  const bool is_first = s->last_poll == 0;
+  double *gap = &s->longest_gaps[is_first ? HDW_BEFORE_LONG_WORK : s->last_moment];
+  *gap = fmax(*gap, now - s->last_poll);
   s->last_poll = now;
-  const double margin = 1.5 * (s->longest_gap + s->longest_save) + fmin(0.05 * s->limit, 60);
-  if (s->limit > 0 && !first && now + margin >= s->limit) return HDW_SAVE_AND_STOP;
-  return s->interval > 0 && now - s->last_save >= s->interval ? HDW_SAVE : HDW_GO_ON;
+  s->last_moment = moment;
+  const double margin = 1.5 * (s->longest_gaps[moment] + s->longest_save) + fmin(0.05 * s->limit, 60);
+  if (s->limit > 0 && !is_first && now + margin >= s->limit) return HDW_SAVE_AND_STOP;
+  const double interval = moment == HDW_BEFORE_LONG_WORK ? s->interval / 20 : s->interval;
+  return interval > 0 && now - s->last_save >= interval ? HDW_SAVE : HDW_GO_ON;
 }
 
 void hdw_schedule_saved(hdw_schedule *s, double began, double ended) {

@@ -11,7 +11,7 @@
 
 typedef struct {
   hdw_pool pool;
-  hdw_node node;
+  hdw_compute_node node;
   int rank;               /* within the node */
   hwloc_bitmap_t scratch; /* a CPU set */
 } survey;
@@ -173,6 +173,11 @@ static hdwgf_status survey_nodes(survey *s, MPI_Comm comm, MPI_Comm node_comm, c
            hdw_count_phrase(threads, "thread").text, hdw_count_phrase(nodes, "node").text);
   tell_cpus(s, &options->listener, threads, bound);
   warn_of_faults(&options->listener, faults);
+  int level = MPI_THREAD_FUNNELED;
+  MPI_Query_thread(&level);
+  if (threads > 1 && level < MPI_THREAD_FUNNELED)
+    hdw_tell_warning(&options->listener,
+                     "MPI was not started for threads: ask MPI_Init_thread for MPI_THREAD_FUNNELED");
   return HDWGF_OK;
 }
 

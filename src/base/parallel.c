@@ -35,7 +35,34 @@ int64_t hdw_sum_before(MPI_Comm comm, int64_t count) {
   return sum - count;
 }
 
+static int kept_error = MPI_SUCCESS;
+
+static void keep_error(MPI_Comm *comm, int *code, ...) {
+  (void)comm;
+  if (kept_error == MPI_SUCCESS) kept_error = *code;
+}
+
+void hdw_keep_mpi_errors(MPI_Comm comm) {
+  MPI_Errhandler handler;
+  MPI_Comm_get_errhandler(comm, &handler);
+  const bool returns = handler == MPI_ERRORS_RETURN;
+  MPI_Errhandler_free(&handler);
+  if (!returns) return;
+  MPI_Comm_create_errhandler(keep_error, &handler);
+  MPI_Comm_set_errhandler(comm, handler);
+  MPI_Errhandler_free(&handler);
+}
+
+static hdwgf_status take_kept_error(void) {
+  char text[MPI_MAX_ERROR_STRING] = "";
+  int length = 0;
+  MPI_Error_string(kept_error, text, &length);
+  kept_error = MPI_SUCCESS;
+  return HDW_FAIL(HDWGF_FAILED, "MPI: %s", text);
+}
+
 hdwgf_status hdw_agree(MPI_Comm comm, hdwgf_status status) {
+  if (kept_error != MPI_SUCCESS) status = take_kept_error();
   const int ranks = hdw_ranks(comm);
   if (ranks == 1) return status;
   int failed = status == HDWGF_OK ? ranks : hdw_rank(comm);

@@ -41,6 +41,9 @@ int64_t hdw_sum_before(MPI_Comm comm, int64_t count);
  * rank alone passes through this before the next collective call, or the other ranks would wait for ever. */
 hdwgf_status hdw_agree(MPI_Comm comm, hdwgf_status status);
 
+/* Not collective. If MPI's errors on `comm` would only be returned, they are kept for the next hdw_agree instead. */
+void hdw_keep_mpi_errors(MPI_Comm comm);
+
 /* HDW_TRY for such work. */
 #define HDW_TRY_ALL(comm, call)                                                                                        \
   do {                                                                                                                 \

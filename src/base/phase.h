@@ -11,6 +11,9 @@ typedef enum {
   HDW_PHASE_COUNT
 } hdw_phase;
 
+static const char *const hdw_phase_names[HDW_PHASE_COUNT] = {"plan",     "operator", "solve",
+                                                             "estimate", "fields",   "output"};
+
 /* Every rank calls these at the same points, from its main thread and with the same text. Any may be NULL. */
 typedef struct {
   void *context;

@@ -14,7 +14,7 @@ int hdw_count_cores(hwloc_topology_t topology, hwloc_const_cpuset_t cpus) {
   return count;
 }
 
-int hdw_own_cores(const hdw_node *node, int rank) {
+int hdw_own_cores(const hdw_compute_node *node, int rank) {
   double cores = 1e-6; /* against rounding down */
   for (hwloc_obj_t core = NULL; (core = next_core(node->topology, node->cpus[rank], core));) {
     int users = 0;
@@ -24,13 +24,13 @@ int hdw_own_cores(const hdw_node *node, int rank) {
   return cores < 1 ? 1 : (int)cores;
 }
 
-bool hdw_shares_cpus(const hdw_node *node, int rank) {
+bool hdw_shares_cpus(const hdw_compute_node *node, int rank) {
   for (int r = 0; r < node->ranks; r++)
     if (r != rank && hwloc_bitmap_intersects(node->cpus[r], node->cpus[rank])) return true;
   return false;
 }
 
-bool hdw_place_thread(const hdw_node *node, int rank, int threads, int thread, hwloc_cpuset_t cpus) {
+bool hdw_place_thread(const hdw_compute_node *node, int rank, int threads, int thread, hwloc_cpuset_t cpus) {
   hwloc_const_cpuset_t given = node->cpus[rank];
   int peers = 1, position = 0;
   for (int r = 0; r < node->ranks; r++) {

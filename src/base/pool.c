@@ -1,6 +1,7 @@
 #include "base/pool.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -65,4 +66,22 @@ void hdw_pool_free(hdw_pool *pool) {
     free(block->allocation);
     block = older;
   }
+}
+
+char *hdw_pool_vprint(hdw_pool *pool, const char *format, va_list arguments) {
+  va_list again;
+  va_copy(again, arguments);
+  const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  char *text = hdw_allocate(pool, size, 1);
+  if (text) (void)vsnprintf(text, size, format, again);
+  va_end(again);
+  return text;
+}
+
+char *hdw_pool_print(hdw_pool *pool, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char *text = hdw_pool_vprint(pool, format, arguments);
+  va_end(arguments);
+  return text;
 }

@@ -2,6 +2,7 @@
 #pragma once
 #include "base/error.h"
 
+#include <stdarg.h>
 #include <stddef.h>
 
 typedef struct {
@@ -26,3 +27,10 @@ void hdw_advise_huge_pages(void *memory, size_t bytes);
 /* Makes room for `needed` items in a growing array, which starts as NULL. */
 #define HDW_RESERVE(pool, pointer, needed)                                                                             \
   HDW_TRY(((pointer) = hdw_reserve(pool, pointer, (size_t)(needed), sizeof *(pointer))) ? HDWGF_OK : HDWGF_FAILED)
+
+/* Formatted text. NULL, with the message set, when memory runs out. */
+__attribute__((format(printf, 2, 3))) char *hdw_pool_print(hdw_pool *pool, const char *format, ...);
+
+#define HDW_PRINT(pool, pointer, ...) HDW_TRY(((pointer) = hdw_pool_print(pool, __VA_ARGS__)) ? HDWGF_OK : HDWGF_FAILED)
+
+__attribute__((format(printf, 2, 0))) char *hdw_pool_vprint(hdw_pool *pool, const char *format, va_list arguments);

@@ -55,7 +55,7 @@ static void draw_bar(display *screen, const char *left, const char *detail) {
 static void progress(void *context, const char *phase, double fraction, const char *detail) {
   display *screen = context;
   const double time = now(), pause = screen->terminal ? 0.1 : fmin(fmax(2, 0.1 * (time - screen->began)), 60);
-  const bool new_phase = phase != screen->phase;
+  const bool new_phase = !screen->phase || strcmp(phase, screen->phase) != 0;
   if (new_phase || fraction == 0) screen->phase_began = time;
   screen->phase = phase;
   screen->fraction = fmin(fmax(fraction, 0), 1);

@@ -1,26 +1,7 @@
 #include "io/answer_layout.h"
 
-#include <string.h>
-
-static bool looks_encoded(const char *text) {
-  static const char *const codes[] = {"%00", "%25", "%2E", "%2F"};
-  for (size_t i = 0; i < sizeof codes / sizeof *codes; i++)
-    if (!strncmp(text, codes[i], 3)) return true;
-  return false;
-}
-
 const char *hdw_receiver_group(hdw_array_list *list, const char *name) {
-  if (!name[0] || !strcmp(name, ".")) return name[0] ? "/receivers/%2E" : "/receivers/%00";
-  char *encoded = hdw_allocate(&list->pool, strlen(name) + 1, 3), *end = encoded;
-  list->failed |= !encoded;
-  if (!encoded) return "";
-  for (; *name; name++) {
-    if (*name == '/' || looks_encoded(name))
-      end = stpcpy(end, *name == '/' ? "%2F" : "%25");
-    else
-      *end++ = *name;
-  }
-  return hdw_array_list_text(list, "/receivers/%s", encoded);
+  return hdw_array_list_text(list, "/receivers/%s", name);
 }
 
 /* Adds `form`, with a name, this rank's rows, and `width` columns (0 for no such axis). */
@@ -77,7 +58,8 @@ static void list_surface(hdw_array_list *list, const hdw_problem *problem, int i
   add_rows(list, form, "u", &nodes->u, d);
 }
 
-static void add_shared(hdw_array_list *list, hdw_array form, const char *name, hdw_element element, const void *value) {
+static void add_shared(hdw_array_list *list, hdw_array form, const char *name, hdw_stored_type element,
+                       const void *value) {
   form.name = name;
   form.element = element;
   form.shared = value;

@@ -9,7 +9,6 @@ typedef struct {
   int index, count;
 } hdw_slot;
 
-/* The group of a receiver set. A name that HDF5 would take for a path is percent-encoded. */
 const char *hdw_receiver_group(hdw_array_list *list, const char *name);
 
 void hdw_list_receivers(hdw_array_list *list, const hdw_problem *problem, hdw_slot slot, int set,

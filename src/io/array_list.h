@@ -11,13 +11,13 @@ typedef enum {
   HDW_AS_TEXT, /* const char * */
   HDW_AS_OPERATOR,
   HDW_AS_WINDOW_SHAPE
-} hdw_element;
+} hdw_stored_type;
 
 /* The shape in the file is [slots][blocks][rows->total][tail[0]][tail[1]], less the axes that are zero or NULL.
  * Memory holds one slot, and only this rank's rows. With neither `shared` nor `split`, the room is only reserved. */
 typedef struct {
   const char *group, *name;
-  hdw_element element;
+  hdw_stored_type element;
   bool attribute;
   int64_t slots, slot, blocks;
   const hdw_rows *rows;
@@ -33,6 +33,7 @@ typedef struct {
   int count;
   hdw_array *items;
   bool failed;
+  bool tries_all_ranks; /* they open the file even if they have no rows to write */
 } hdw_array_list;
 
 void hdw_array_list_add(hdw_array_list *list, hdw_array array);

@@ -61,6 +61,7 @@ static hid_t open_alone(const char *path) {
 }
 
 static hdwgf_status lay_out(const hdw_staged_file *staged, const hdw_array_list *list) {
+  HDW_TRY(hdw_staged_file_check(staged));
   const hid_t file = open_alone(staged->partial);
   for (int i = 0; i < list->count && !hdw_h5_failed(); i++) lay_out_array(file, &list->items[i]);
   H5Fclose(file);
@@ -212,7 +213,7 @@ hdwgf_status hdw_write_arrays(const hdw_staged_file *file, const hdw_array_list 
   hdw_h5_watch_start();
   hid_t *datasets = hdw_allocate(&pool, (size_t)list->count, sizeof *datasets);
   hdwgf_status status = hdw_agree(file->comm, datasets ? prepare(file, list) : HDWGF_FAILED);
-  bool any_split = false;
+  bool any_split = list->tries_all_ranks;
   for (int i = 0; i < list->count; i++) any_split |= list->items[i].split != NULL;
   if (status == HDWGF_OK && datasets && any_split) status = write_together(file, list, datasets);
   hdw_h5_watch_stop();

@@ -1,6 +1,7 @@
 #include "io/case.h"
 
 #include "io/case_reader.h"
+#include "io/decoding.h"
 #include "io/fingerprint.h"
 
 #include <locale.h>
@@ -11,13 +12,13 @@ enum { MAX_CASE_BYTES = 16 << 20 };
 struct hdw_case {
   hdw_pool pool, text_pool;
   const char *name, *directory;
-  hdw_node *root;
+  hdw_tree *root;
   const char *text;
   uint64_t fingerprint;
 };
 
 static hdwgf_status parse(hdw_case *c, const char *file, bool has_lines, const char *data, size_t size,
-                          hdw_node **root) {
+                          hdw_tree **root) {
   if (size > MAX_CASE_BYTES)
     return HDW_FAIL(HDWGF_BAD_INPUT, "%s is larger than the limit of %d MiB", file, MAX_CASE_BYTES >> 20);
   hdw_pool scratch = {0};
@@ -66,7 +67,7 @@ hdwgf_status hdw_case_read(MPI_Comm comm, const char *path, hdw_case **document)
 
 hdwgf_status hdw_case_set(hdw_case *document, const char *key, const char *value) {
   const char *file = NULL;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_PRINT(&document->pool, file, "%s (as set)", document->name);
   hdwgf_status status = parse(document, file, false, value, strlen(value), &node);
   if (status == HDWGF_OK && node->kind == HDW_NOTHING && !value[strspn(value, " \t")])
@@ -75,15 +76,15 @@ hdwgf_status hdw_case_set(hdw_case *document, const char *key, const char *value
   return status == HDWGF_OK ? status : HDW_FAIL(status, "cannot set '%.256s': %s", key, hdwgf_error_message());
 }
 
-static hdwgf_status resolve(hdw_case_reader *r, const hdw_node *source, hdw_pool *text_pool, char **text) {
-  hdw_node *root = NULL;
+static hdwgf_status resolve(hdw_case_reader *r, const hdw_tree *source, hdw_pool *text_pool, char **text) {
+  hdw_tree *root = NULL;
   HDW_TRY(hdw_tree_copy(source, &r->scratch, &root));
   HDW_TRY(hdw_read_problem(r, root));
   return hdw_tree_print(root, text_pool, text);
 }
 
 /* A host program's locale must not change the decimal mark. */
-static hdwgf_status resolve_in_c_locale(hdw_case_reader *r, const hdw_node *source, hdw_pool *text_pool, char **text) {
+static hdwgf_status resolve_in_c_locale(hdw_case_reader *r, const hdw_tree *source, hdw_pool *text_pool, char **text) {
   const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   if (!plain) return HDW_FAIL(HDWGF_FAILED, "out of memory while reading the case");
   const locale_t previous = uselocale(plain);

@@ -1,5 +1,6 @@
 /* The structure of a case: places, keys, choices and named files. */
 #include "io/case_reader.h"
+#include "io/decoding.h"
 
 #include <ctype.h>
 #include <stdarg.h>
@@ -15,28 +16,28 @@ __attribute__((format(printf, 2, 3))) static void add(char text[TEXT_SIZE], cons
   va_end(arguments);
 }
 
-static void add_key_path(char text[TEXT_SIZE], const hdw_node *node) {
-  const hdw_node *parent = node->parent;
+static void add_key_path(char text[TEXT_SIZE], const hdw_tree *node) {
+  const hdw_tree *parent = node->parent;
   if (!parent) return;
   add_key_path(text, parent);
   if (node->key) add(text, "%s%.100s", parent->parent ? "." : ": ", node->key);
   if (!node->key) add(text, "[%d]", node->index);
 }
 
-static void describe_place(char text[TEXT_SIZE], const hdw_node *node) {
+static void describe_place(char text[TEXT_SIZE], const hdw_tree *node) {
   const size_t length = strlen(node->file), shown = TEXT_SIZE / 2;
   add(text, "%s%s", length > shown ? "..." : "", node->file + (length > shown ? length - shown : 0));
   if (node->line) add(text, ":%d", node->line);
   add_key_path(text, node);
 }
 
-void hdw_place_message(const hdw_node *node) {
+void hdw_place_message(const hdw_tree *node) {
   char place[TEXT_SIZE] = "";
   describe_place(place, node);
   hdw_set_message("%s: %s", place, hdwgf_error_message());
 }
 
-hdwgf_status hdw_read_origin(hdw_case_reader *r, const hdw_node *node, const char **origin) {
+hdwgf_status hdw_read_origin(hdw_case_reader *r, const hdw_tree *node, const char **origin) {
   char place[TEXT_SIZE] = "";
   describe_place(place, node);
   HDW_PRINT(&r->problem->pool, *origin, "%s", place);
@@ -102,7 +103,7 @@ static void suggest(char text[TEXT_SIZE], const char *name, const char *names) {
   add_names(text, names);
 }
 
-static hdwgf_status refuse_key(const hdw_node *item, const char *names) {
+static hdwgf_status refuse_key(const hdw_tree *item, const char *names) {
   if (isdigit((unsigned char)item->key[0]) && item->kind == HDW_NOTHING)
     return HDW_REFUSE(item, "unknown key; if this is part of a number, write a decimal point, not a comma");
   if (strpbrk(item->key, ":="))
@@ -112,16 +113,16 @@ static hdwgf_status refuse_key(const hdw_node *item, const char *names) {
   return HDW_REFUSE(item, "unknown key; %s", advice);
 }
 
-static hdwgf_status need_mapping(const hdw_node *node) {
+static hdwgf_status need_mapping(const hdw_tree *node) {
   if (node->kind == HDW_MAPPING) return HDWGF_OK;
   if (node->kind == HDW_SCALAR) return HDW_REFUSE(node, "expected 'key: value' pairs, but found '%.60s'", node->text);
   return HDW_REFUSE(node, "expected 'key: value' pairs, but found %s", node->kind == HDW_LIST ? "a list" : "nothing");
 }
 
-hdwgf_status hdw_read_keys(hdw_case_reader *r, hdw_node *mapping, const char *names) {
+hdwgf_status hdw_read_keys(hdw_case_reader *r, hdw_tree *mapping, const char *names) {
   HDW_TRY(need_mapping(mapping));
   for (int i = 0; i < mapping->count; i++) {
-    hdw_node *item = mapping->items[i];
+    hdw_tree *item = mapping->items[i];
     char word[WORD_SIZE];
     if (find_word(names, item->key, word) < 0) return refuse_key(item, names);
     for (int j = 0; j < i; j++)
@@ -132,15 +133,15 @@ hdwgf_status hdw_read_keys(hdw_case_reader *r, hdw_node *mapping, const char *na
   return HDWGF_OK;
 }
 
-hdw_node *hdw_find(const hdw_node *mapping, const char *key) {
+hdw_tree *hdw_find(const hdw_tree *mapping, const char *key) {
   for (int i = 0; mapping->kind == HDW_MAPPING && i < mapping->count; i++) {
-    hdw_node *item = mapping->items[i];
+    hdw_tree *item = mapping->items[i];
     if (item->kind != HDW_NOTHING && hdw_same_name(item->key, key, strlen(key))) return item;
   }
   return NULL;
 }
 
-hdwgf_status hdw_need(hdw_case_reader *r, hdw_node *mapping, const char *key, const char *fallback, hdw_node **value) {
+hdwgf_status hdw_need(hdw_case_reader *r, hdw_tree *mapping, const char *key, const char *fallback, hdw_tree **value) {
   HDW_TRY(need_mapping(mapping));
   *value = hdw_find(mapping, key);
   if (*value) return HDWGF_OK;
@@ -152,34 +153,34 @@ hdwgf_status hdw_need(hdw_case_reader *r, hdw_node *mapping, const char *key, co
   return hdw_tree_append(mapping, *value, &r->scratch);
 }
 
-hdwgf_status hdw_need_one(const hdw_node *mapping, const char *names, hdw_node **value) {
+hdwgf_status hdw_need_one(const hdw_tree *mapping, const char *names, hdw_tree **value) {
   char word[WORD_SIZE], listed[TEXT_SIZE] = "";
   add_names(listed, names);
   *value = NULL;
   while (next_word(&names, word)) {
-    hdw_node *found = hdw_find(mapping, word);
+    hdw_tree *found = hdw_find(mapping, word);
     if (found && *value) return HDW_REFUSE(found, "conflicts with '%s'; give just one of them", (*value)->key);
     if (found) *value = found;
   }
   return *value ? HDWGF_OK : HDW_REFUSE(mapping, "one of these is missing: %s", listed);
 }
 
-hdwgf_status hdw_read_list(hdw_case_reader *r, hdw_node *node, int limit) {
+hdwgf_status hdw_read_list(hdw_case_reader *r, hdw_tree *node, int limit) {
   if (node->kind == HDW_LIST)
     return node->count <= limit ? HDWGF_OK : HDW_REFUSE(node, "more than the limit of %d entries", limit);
-  hdw_node *only = NULL;
+  hdw_tree *only = NULL;
   HDW_TRY(hdw_tree_copy(node, &r->scratch, &only));
   only->key = NULL;
   only->index = 0;
   only->parent = node;
   *node =
-      (hdw_node){.kind = HDW_LIST, .key = node->key, .file = node->file, .line = node->line, .parent = node->parent};
+      (hdw_tree){.kind = HDW_LIST, .key = node->key, .file = node->file, .line = node->line, .parent = node->parent};
   return hdw_tree_append(node, only, &r->scratch);
 }
 
-hdwgf_status hdw_get_choice(hdw_case_reader *r, hdw_node *mapping, const char *key, const char *fallback,
+hdwgf_status hdw_get_choice(hdw_case_reader *r, hdw_tree *mapping, const char *key, const char *fallback,
                             const char *names, int *choice) {
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, mapping, key, fallback, &node));
   const char *text = node->kind == HDW_SCALAR ? node->text : "...";
   char word[WORD_SIZE], advice[TEXT_SIZE] = "";
@@ -192,7 +193,7 @@ hdwgf_status hdw_get_choice(hdw_case_reader *r, hdw_node *mapping, const char *k
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_get_flag(hdw_case_reader *r, hdw_node *mapping, const char *key, bool fallback, bool *flag) {
+hdwgf_status hdw_get_flag(hdw_case_reader *r, hdw_tree *mapping, const char *key, bool fallback, bool *flag) {
   int choice = 0;
   HDW_TRY(hdw_get_choice(r, mapping, key, fallback ? "true" : "false", "true false yes no on off 1 0", &choice));
   *flag = choice % 2 == 0;
@@ -200,7 +201,7 @@ hdwgf_status hdw_get_flag(hdw_case_reader *r, hdw_node *mapping, const char *key
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_read_named_file(hdw_case_reader *r, hdw_node *node, size_t limit, hdw_pool *pool, hdw_bytes *bytes,
+hdwgf_status hdw_read_named_file(hdw_case_reader *r, hdw_tree *node, size_t limit, hdw_pool *pool, hdw_bytes *bytes,
                                  const char **name) {
   if (node->kind != HDW_SCALAR || !*node->text) return HDW_REFUSE(node, "expected the path of a file");
   HDW_PRINT(&r->scratch, *name, "%s%s", node->text[0] == '/' ? "" : r->directory, node->text);

@@ -19,13 +19,13 @@ static void print_exactly(double value, char text[NUMBER_SIZE]) {
   if (strchr(text, 'e') && !strchr(text, '.')) (void)snprintf(text, NUMBER_SIZE, "%.1e", value);
 }
 
-static hdwgf_status evaluate(const hdw_node *node, double complex *value) {
+static hdwgf_status evaluate(const hdw_tree *node, double complex *value) {
   if (node->kind != HDW_SCALAR) return HDW_REFUSE(node, "expected one number");
   HDW_TRY_AT(node, hdw_evaluate_expression(node->text, value));
   return cabs(*value) <= LARGEST ? HDWGF_OK : HDW_REFUSE(node, "%s is beyond the limit of %g", node->text, LARGEST);
 }
 
-static hdwgf_status write_back(hdw_case_reader *r, hdw_node *node, double complex value) {
+static hdwgf_status write_back(hdw_case_reader *r, hdw_tree *node, double complex value) {
   char real[NUMBER_SIZE], imaginary[NUMBER_SIZE];
   print_exactly(creal(value), real);
   if (cimag(value) == 0) {
@@ -37,7 +37,7 @@ static hdwgf_status write_back(hdw_case_reader *r, hdw_node *node, double comple
   return HDWGF_OK;
 }
 
-static hdwgf_status check_domain(const hdw_node *node, hdw_domain domain, double value) {
+static hdwgf_status check_domain(const hdw_tree *node, hdw_domain domain, double value) {
   if (domain == HDW_POSITIVE && value <= 0) return HDW_REFUSE(node, "must be positive, but is %s", node->text);
   if (domain == HDW_POSITIVE && value < 1 / LARGEST)
     return HDW_REFUSE(node, "%s is below the limit of %g", node->text, 1 / LARGEST);
@@ -50,7 +50,7 @@ static hdwgf_status check_domain(const hdw_node *node, hdw_domain domain, double
   return HDW_REFUSE(node, "must be %s, but is %s radians; for degrees write '%s deg'", bound, node->text, node->text);
 }
 
-hdwgf_status hdw_read_real(hdw_case_reader *r, hdw_node *node, hdw_domain domain, double *value) {
+hdwgf_status hdw_read_real(hdw_case_reader *r, hdw_tree *node, hdw_domain domain, double *value) {
   if (!node) return HDWGF_OK;
   double complex z = 0;
   HDW_TRY(evaluate(node, &z));
@@ -60,13 +60,13 @@ hdwgf_status hdw_read_real(hdw_case_reader *r, hdw_node *node, hdw_domain domain
   return write_back(r, node, *value);
 }
 
-hdwgf_status hdw_read_complex(hdw_case_reader *r, hdw_node *node, double complex *value) {
+hdwgf_status hdw_read_complex(hdw_case_reader *r, hdw_tree *node, double complex *value) {
   if (node->kind != HDW_SCALAR) return HDW_REFUSE(node, "expected one number, such as 2 or 1-0.5i");
   HDW_TRY(evaluate(node, value));
   return write_back(r, node, *value);
 }
 
-hdwgf_status hdw_read_integer(hdw_case_reader *r, hdw_node *node, int least, int most, int *value) {
+hdwgf_status hdw_read_integer(hdw_case_reader *r, hdw_tree *node, int least, int most, int *value) {
   if (!node) return HDWGF_OK;
   double real = 0;
   HDW_TRY(hdw_read_real(r, node, HDW_ANY, &real));
@@ -76,17 +76,17 @@ hdwgf_status hdw_read_integer(hdw_case_reader *r, hdw_node *node, int least, int
   return HDWGF_OK;
 }
 
-static bool mentions_degrees(const hdw_node *node) {
+static bool mentions_degrees(const hdw_tree *node) {
   return node->kind == HDW_SCALAR && (strstr(node->text, "deg") || strstr(node->text, "DEG") ||
                                       strstr(node->text, "Deg") || strstr(node->text, "\u00B0"));
 }
 
 /* [1, 1.5 deg] means degrees throughout to its writer, so a bare number beside `deg` is refused, but for 0. */
-static hdwgf_status check_one_unit(const hdw_node *node) {
+static hdwgf_status check_one_unit(const hdw_tree *node) {
   bool any_degrees = false;
   for (int i = 0; i < node->count; i++) any_degrees |= mentions_degrees(node->items[i]);
   for (int i = 0; any_degrees && i < node->count; i++) {
-    const hdw_node *item = node->items[i];
+    const hdw_tree *item = node->items[i];
     if (item->kind != HDW_SCALAR || (item->key && strcmp(item->key, "count") == 0)) continue;
     if (!item->text[strspn(item->text, "+-.0123456789")] && strpbrk(item->text, "123456789"))
       return HDW_REFUSE(item, "has no unit, but its neighbour is in degrees; write '%s deg' or '%s rad'", item->text,
@@ -95,7 +95,7 @@ static hdwgf_status check_one_unit(const hdw_node *node) {
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_read_vector(hdw_case_reader *r, hdw_node *node, hdw_domain domain, int length, double *values) {
+hdwgf_status hdw_read_vector(hdw_case_reader *r, hdw_tree *node, hdw_domain domain, int length, double *values) {
   if (!node) return HDWGF_OK;
   if (length == 1) HDW_TRY(hdw_read_list(r, node, HDW_MAX_SWEEP));
   if (node->kind != HDW_LIST) return HDW_REFUSE(node, "expected a list of %d numbers in [brackets]", length);
@@ -107,7 +107,7 @@ hdwgf_status hdw_read_vector(hdw_case_reader *r, hdw_node *node, hdw_domain doma
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_read_ground_point(hdw_case_reader *r, hdw_node *node, double *point) {
+hdwgf_status hdw_read_ground_point(hdw_case_reader *r, hdw_tree *node, double *point) {
   const int d = r->problem->dimension;
   if (node && node->kind == HDW_LIST && node->count == d) {
     double height = 0;
@@ -118,7 +118,7 @@ hdwgf_status hdw_read_ground_point(hdw_case_reader *r, hdw_node *node, double *p
   return hdw_read_vector(r, node, HDW_ANY, d - 1, point);
 }
 
-hdwgf_status hdw_read_direction(hdw_case_reader *r, hdw_node *node, double *unit) {
+hdwgf_status hdw_read_direction(hdw_case_reader *r, hdw_tree *node, double *unit) {
   const int d = r->problem->dimension;
   HDW_TRY(hdw_read_vector(r, node, HDW_ANY, d, unit));
   double length = 0;
@@ -128,15 +128,15 @@ hdwgf_status hdw_read_direction(hdw_case_reader *r, hdw_node *node, double *unit
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_get_real(hdw_case_reader *r, hdw_node *mapping, const char *key, const char *fallback,
+hdwgf_status hdw_get_real(hdw_case_reader *r, hdw_tree *mapping, const char *key, const char *fallback,
                           hdw_domain domain, double *value) {
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, mapping, key, fallback, &node));
   return hdw_read_real(r, node, domain, value);
 }
 
-hdwgf_status hdw_get_vector(hdw_case_reader *r, hdw_node *mapping, const char *key, int length, double *values) {
-  hdw_node *node = NULL;
+hdwgf_status hdw_get_vector(hdw_case_reader *r, hdw_tree *mapping, const char *key, int length, double *values) {
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, mapping, key, NULL, &node));
   return hdw_read_vector(r, node, HDW_ANY, length, values);
 }
@@ -145,9 +145,9 @@ double hdw_spaced(double from, double to, int64_t i, int64_t count) {
   return i == count - 1 ? to : from + (to - from) * (double)i / (double)(count - 1);
 }
 
-static hdwgf_status read_range(hdw_case_reader *r, hdw_node *node, hdw_domain domain, hdw_sweep *sweep) {
+static hdwgf_status read_range(hdw_case_reader *r, hdw_tree *node, hdw_domain domain, hdw_sweep *sweep) {
   double from = 0, to = 0;
-  hdw_node *count = NULL;
+  hdw_tree *count = NULL;
   HDW_TRY(hdw_get_real(r, node, "from", NULL, domain, &from));
   HDW_TRY(hdw_get_real(r, node, "to", NULL, domain, &to));
   HDW_TRY(hdw_need(r, node, "count", NULL, &count));
@@ -157,9 +157,9 @@ static hdwgf_status read_range(hdw_case_reader *r, hdw_node *node, hdw_domain do
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_get_sweep(hdw_case_reader *r, hdw_node *mapping, const char *key, const char *fallback,
+hdwgf_status hdw_get_sweep(hdw_case_reader *r, hdw_tree *mapping, const char *key, const char *fallback,
                            hdw_domain domain, hdw_sweep *sweep) {
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, mapping, key, fallback, &node));
   if (node->kind == HDW_MAPPING) HDW_TRY(hdw_read_keys(r, node, "from to count"));
   if (domain != HDW_POSITIVE) HDW_TRY(check_one_unit(node));

@@ -4,14 +4,14 @@
 #include <math.h>
 #include <string.h>
 
-static hdwgf_status read_lame(hdw_case_reader *r, hdw_node *node, hdw_material *m) {
+static hdwgf_status read_lame(hdw_case_reader *r, hdw_tree *node, hdw_material *m) {
   HDW_TRY(hdw_get_real(r, node, "lambda", NULL, HDW_ANY, &m->lambda));
   HDW_TRY(hdw_get_real(r, node, "mu", NULL, HDW_POSITIVE, &m->mu));
   if (3 * m->lambda + 2 * m->mu > 0) return HDWGF_OK;
   return HDW_REFUSE(hdw_find(node, "lambda"), "impossible material: must exceed -2 mu / 3, a Poisson's ratio of -1");
 }
 
-static hdwgf_status read_speeds(hdw_case_reader *r, hdw_node *node, hdw_material *m) {
+static hdwgf_status read_speeds(hdw_case_reader *r, hdw_tree *node, hdw_material *m) {
   double vp = 0, vs = 0;
   HDW_TRY(hdw_get_real(r, node, "vp", NULL, HDW_POSITIVE, &vp));
   HDW_TRY(hdw_get_real(r, node, "vs", NULL, HDW_POSITIVE, &vs));
@@ -21,7 +21,7 @@ static hdwgf_status read_speeds(hdw_case_reader *r, hdw_node *node, hdw_material
   return HDW_REFUSE(hdw_find(node, "vp"), "impossible material: must exceed vs sqrt(4/3), a Poisson's ratio of -1");
 }
 
-static hdwgf_status read_young(hdw_case_reader *r, hdw_node *node, hdw_material *m) {
+static hdwgf_status read_young(hdw_case_reader *r, hdw_tree *node, hdw_material *m) {
   double young = 0, nu = 0;
   HDW_TRY(hdw_get_real(r, node, "young", NULL, HDW_POSITIVE, &young));
   HDW_TRY(hdw_get_real(r, node, "poisson", NULL, HDW_ANY, &nu));
@@ -32,8 +32,8 @@ static hdwgf_status read_young(hdw_case_reader *r, hdw_node *node, hdw_material 
   return HDWGF_OK;
 }
 
-static hdwgf_status read_material(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *node = NULL;
+static hdwgf_status read_material(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *node = NULL;
   hdw_material *m = &r->problem->material;
   HDW_TRY(hdw_need(r, root, "material", NULL, &node));
   HDW_TRY(hdw_read_keys(r, node, "lambda mu vp vs young poisson density"));
@@ -47,9 +47,9 @@ static hdwgf_status read_material(hdw_case_reader *r, hdw_node *root) {
   return speeds ? read_speeds(r, node, m) : read_young(r, node, m);
 }
 
-static hdwgf_status read_frequencies(hdw_case_reader *r, hdw_node *root) {
+static hdwgf_status read_frequencies(hdw_case_reader *r, hdw_tree *root) {
   hdw_problem *p = r->problem;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   hdw_sweep sweep = {0};
   HDW_TRY(hdw_need_one(root, "omega frequency", &node));
   HDW_TRY(hdw_get_sweep(r, root, node->key, NULL, HDW_POSITIVE, &sweep));
@@ -59,22 +59,22 @@ static hdwgf_status read_frequencies(hdw_case_reader *r, hdw_node *root) {
   return HDWGF_OK;
 }
 
-static hdwgf_status read_tolerance(hdw_case_reader *r, hdw_node *root) {
+static hdwgf_status read_tolerance(hdw_case_reader *r, hdw_tree *root) {
   double *tolerance = &r->problem->tolerance;
   HDW_TRY(hdw_get_real(r, root, "tolerance", "1e-4", HDW_ANY, tolerance));
   if (*tolerance >= 1e-12 && *tolerance <= 0.1) return HDWGF_OK;
   return HDW_REFUSE(hdw_find(root, "tolerance"), "must be from 1e-12 to 0.1, but is %g", *tolerance);
 }
 
-static hdwgf_status open_group(hdw_case_reader *r, hdw_node *root, const char *key, const char *names,
-                               hdw_node **node) {
+static hdwgf_status open_group(hdw_case_reader *r, hdw_tree *root, const char *key, const char *names,
+                               hdw_tree **node) {
   HDW_TRY(hdw_need(r, root, key, "{}", node));
   return hdw_read_keys(r, *node, names);
 }
 
-static hdwgf_status read_window(hdw_case_reader *r, hdw_node *root) {
+static hdwgf_status read_window(hdw_case_reader *r, hdw_tree *root) {
   hdw_window_settings *w = &r->problem->window;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   int shape = 0;
   HDW_TRY(open_group(r, root, "window", "shape half_width flat steepness center", &node));
   HDW_TRY(hdw_get_choice(r, node, "shape", "kaiser", "kaiser erfc bump", &shape));
@@ -90,9 +90,9 @@ static hdwgf_status read_window(hdw_case_reader *r, hdw_node *root) {
   return hdw_read_ground_point(r, hdw_find(node, "center"), w->center);
 }
 
-static hdwgf_status read_mesh_settings(hdw_case_reader *r, hdw_node *root) {
+static hdwgf_status read_mesh_settings(hdw_case_reader *r, hdw_tree *root) {
   hdw_mesh_settings *m = &r->problem->mesh;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   int nodes = 0;
   HDW_TRY(open_group(r, root, "mesh", "order patch_size nodes", &node));
   HDW_TRY(hdw_get_choice(r, node, "nodes", "gauss", "gauss chebyshev", &nodes));
@@ -107,8 +107,8 @@ static bool has_rigid_boundary(const hdw_problem *p) {
   return p->ground == HDW_RIGID;
 }
 
-static hdwgf_status read_method(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *node = NULL;
+static hdwgf_status read_method(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *node = NULL;
   int formulation = 0, kind = 0;
   bool corrects = true, refines = true;
   HDW_TRY(open_group(r, root, "method", "formulation operator correction refine", &node));
@@ -122,22 +122,22 @@ static hdwgf_status read_method(hdw_case_reader *r, hdw_node *root) {
   return HDW_REFUSE(hdw_find(node, "formulation"), "applies to rigid boundaries, and this case has none; leave it out");
 }
 
-static hdwgf_status read_output(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *node = NULL;
+static hdwgf_status read_output(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *node = NULL;
   HDW_TRY(open_group(r, root, "output", "stress", &node));
   return hdw_get_flag(r, node, "stress", false, &r->problem->wants_stress);
 }
 
-static hdwgf_status read_dimension(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *node = NULL;
+static hdwgf_status read_dimension(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, root, "dimension", NULL, &node));
   if (node->kind == HDW_SCALAR && hdw_same_name(node->text, "2d", 2)) node->text = "2";
   if (node->kind == HDW_SCALAR && hdw_same_name(node->text, "3d", 2)) node->text = "3";
   return hdw_read_integer(r, node, 2, 3, &r->problem->dimension);
 }
 
-hdwgf_status hdw_read_problem(hdw_case_reader *r, hdw_node *root) {
-  static hdwgf_status (*const sections[])(hdw_case_reader *, hdw_node *) = {
+hdwgf_status hdw_read_problem(hdw_case_reader *r, hdw_tree *root) {
+  static hdwgf_status (*const sections[])(hdw_case_reader *, hdw_tree *) = {
       read_dimension,     read_material,      read_frequencies,  read_tolerance, hdw_read_ground,
       hdw_read_sources,   hdw_read_far_field, read_output,       read_window,    read_mesh_settings,
       hdw_read_obstacles, read_method,        hdw_read_receivers};

@@ -1,5 +1,6 @@
 /* Where the answer is wanted: receiver sets and far-field directions. */
 #include "io/case_reader.h"
+#include "io/decoding.h"
 #include "io/point_table.h"
 
 #include <math.h>
@@ -8,7 +9,7 @@
 enum { MAX_NAME = 100, MAX_TABLE_BYTES = 256 << 20, MAX_DIRECTIONS = 1000000 };
 
 /* Refuses the set before it is allocated if all sets together pass the limit. */
-static hdwgf_status allocate_points(hdw_case_reader *r, const hdw_node *node, double count, hdw_receivers *set) {
+static hdwgf_status allocate_points(hdw_case_reader *r, const hdw_tree *node, double count, hdw_receivers *set) {
   hdw_problem *p = r->problem;
   double total = count;
   for (int i = 0; i < p->receiver_set_count; i++) total += (double)p->receiver_sets[i].count;
@@ -19,7 +20,7 @@ static hdwgf_status allocate_points(hdw_case_reader *r, const hdw_node *node, do
   return HDWGF_OK;
 }
 
-static hdwgf_status read_point(hdw_case_reader *r, hdw_node *node, const hdw_receivers *set, double *point) {
+static hdwgf_status read_point(hdw_case_reader *r, hdw_tree *node, const hdw_receivers *set, double *point) {
   const int d = r->problem->dimension;
   const bool has_height = !set->follows_ground || (node->kind == HDW_LIST && node->count == d);
   HDW_TRY(hdw_read_vector(r, node, HDW_ANY, has_height ? d : d - 1, point));
@@ -27,14 +28,14 @@ static hdwgf_status read_point(hdw_case_reader *r, hdw_node *node, const hdw_rec
   return HDWGF_OK;
 }
 
-static hdwgf_status get_point(hdw_case_reader *r, hdw_node *mapping, const char *key, const hdw_receivers *set,
+static hdwgf_status get_point(hdw_case_reader *r, hdw_tree *mapping, const char *key, const hdw_receivers *set,
                               double *point) {
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, mapping, key, NULL, &node));
   return read_point(r, node, set, point);
 }
 
-static hdwgf_status read_points(hdw_case_reader *r, hdw_node *node, hdw_receivers *set) {
+static hdwgf_status read_points(hdw_case_reader *r, hdw_tree *node, hdw_receivers *set) {
   const int64_t d = r->problem->dimension;
   if (node->kind != HDW_LIST) return HDW_REFUSE(node, "expected a list of points");
   if (node->count && node->items[0]->kind == HDW_SCALAR && !(set->follows_ground && d == 2))
@@ -44,10 +45,10 @@ static hdwgf_status read_points(hdw_case_reader *r, hdw_node *node, hdw_receiver
   return HDWGF_OK;
 }
 
-static hdwgf_status read_line(hdw_case_reader *r, hdw_node *node, hdw_receivers *set) {
+static hdwgf_status read_line(hdw_case_reader *r, hdw_tree *node, hdw_receivers *set) {
   const int d = r->problem->dimension;
   double from[3] = {0}, to[3] = {0};
-  hdw_node *count_node = NULL;
+  hdw_tree *count_node = NULL;
   int count = 0;
   HDW_TRY(hdw_read_keys(r, node, "from to count"));
   HDW_TRY(get_point(r, node, "from", set, from));
@@ -60,10 +61,10 @@ static hdwgf_status read_line(hdw_case_reader *r, hdw_node *node, hdw_receivers 
   return HDWGF_OK;
 }
 
-static hdwgf_status read_counts(hdw_case_reader *r, hdw_node *grid, const double *min, const double *max,
+static hdwgf_status read_counts(hdw_case_reader *r, hdw_tree *grid, const double *min, const double *max,
                                 hdw_receivers *set) {
   const int d = r->problem->dimension;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, grid, "counts", NULL, &node));
   HDW_TRY(hdw_read_list(r, node, HDW_MAX_SWEEP));
   if (node->count != d && node->count != d - set->follows_ground)
@@ -80,7 +81,7 @@ static hdwgf_status read_counts(hdw_case_reader *r, hdw_node *grid, const double
   return HDWGF_OK;
 }
 
-static hdwgf_status read_grid(hdw_case_reader *r, hdw_node *node, hdw_receivers *set) {
+static hdwgf_status read_grid(hdw_case_reader *r, hdw_tree *node, hdw_receivers *set) {
   const int d = r->problem->dimension;
   double min[3] = {0}, max[3] = {0}, count = 1;
   HDW_TRY(hdw_read_keys(r, node, "min max counts"));
@@ -95,7 +96,7 @@ static hdwgf_status read_grid(hdw_case_reader *r, hdw_node *node, hdw_receivers 
   return HDWGF_OK;
 }
 
-static hdwgf_status read_file(hdw_case_reader *r, hdw_node *node, hdw_receivers *set) {
+static hdwgf_status read_file(hdw_case_reader *r, hdw_tree *node, hdw_receivers *set) {
   hdw_bytes bytes;
   const char *name = NULL;
   char *text = NULL;
@@ -109,7 +110,7 @@ static hdwgf_status read_file(hdw_case_reader *r, hdw_node *node, hdw_receivers 
 }
 
 /* A name becomes an HDF5 group and part of a file name. */
-static hdwgf_status check_name(const hdw_node *node) {
+static hdwgf_status check_name(const hdw_tree *node) {
   const char *name = node->key;
   bool usable = strlen(name) <= MAX_NAME && name[strspn(name, ".")] && strcmp(name, "<<") != 0;
   for (const char *c = name; *c; c++) usable &= (unsigned char)*c >= ' ' && *c != '/' && *c != 0x7F;
@@ -117,8 +118,8 @@ static hdwgf_status check_name(const hdw_node *node) {
   return HDW_REFUSE(node, "a name has 1 to %d bytes, no / or control character, and is not just dots", MAX_NAME);
 }
 
-static hdwgf_status read_set(hdw_case_reader *r, hdw_node *node, hdw_receivers *set) {
-  hdw_node *kind = NULL;
+static hdwgf_status read_set(hdw_case_reader *r, hdw_tree *node, hdw_receivers *set) {
+  hdw_tree *kind = NULL;
   HDW_TRY(check_name(node));
   if (node->kind != HDW_MAPPING) return HDW_REFUSE(node, "expected NAME: {points: ...}, or grid, line or file");
   HDW_TRY(hdw_read_keys(r, node, "points grid line file on_ground"));
@@ -132,9 +133,9 @@ static hdwgf_status read_set(hdw_case_reader *r, hdw_node *node, hdw_receivers *
   return strcmp(kind->key, "line") == 0 ? read_line(r, kind, set) : read_file(r, kind, set);
 }
 
-hdwgf_status hdw_read_receivers(hdw_case_reader *r, hdw_node *root) {
+hdwgf_status hdw_read_receivers(hdw_case_reader *r, hdw_tree *root) {
   hdw_problem *p = r->problem;
-  hdw_node *sets = hdw_find(root, "receivers");
+  hdw_tree *sets = hdw_find(root, "receivers");
   if (!sets || (sets->kind == HDW_LIST && sets->count == 0)) return HDWGF_OK;
   if (sets->kind != HDW_MAPPING) return HDW_REFUSE(sets, "expected named sets, as in probe: {points: [...]}");
   HDW_NEW(&p->pool, p->receiver_sets, sets->count);
@@ -143,7 +144,7 @@ hdwgf_status hdw_read_receivers(hdw_case_reader *r, hdw_node *root) {
   return HDWGF_OK;
 }
 
-static hdwgf_status read_directions(hdw_case_reader *r, hdw_node *list, hdw_far_field_request *far) {
+static hdwgf_status read_directions(hdw_case_reader *r, hdw_tree *list, hdw_far_field_request *far) {
   const int d = r->problem->dimension;
   if (list->kind != HDW_LIST || list->count == 0) return HDW_REFUSE(list, "expected a list of directions");
   far->count = list->count;
@@ -156,7 +157,7 @@ static hdwgf_status read_directions(hdw_case_reader *r, hdw_node *list, hdw_far_
   return HDWGF_OK;
 }
 
-static hdwgf_status read_far_angles(hdw_case_reader *r, hdw_node *node, hdw_far_field_request *far) {
+static hdwgf_status read_far_angles(hdw_case_reader *r, hdw_tree *node, hdw_far_field_request *far) {
   const int d = r->problem->dimension;
   hdw_sweep theta = {0}, phi = {0};
   HDW_TRY(hdw_get_sweep(r, node, "theta", NULL, HDW_INCLINATION, &theta));
@@ -176,8 +177,8 @@ static hdwgf_status read_far_angles(hdw_case_reader *r, hdw_node *node, hdw_far_
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_read_far_field(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *node = hdw_find(root, "far_field"), *kind = NULL;
+hdwgf_status hdw_read_far_field(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *node = hdw_find(root, "far_field"), *kind = NULL;
   if (!node) return HDWGF_OK;
   HDW_TRY(hdw_read_keys(r, node, "directions theta phi"));
   HDW_TRY(hdw_need_one(node, "directions theta", &kind));

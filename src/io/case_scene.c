@@ -2,22 +2,23 @@
 #include "io/case_reader.h"
 #include "io/fingerprint.h"
 #include "io/gmsh_file.h"
+#include "model/vector.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { MAX_MESH_BYTES = 1 << 30, MAX_GROUPS = 1000 };
 
-static hdwgf_status read_boundary(hdw_case_reader *r, hdw_node *node, hdw_boundary *boundary) {
+static hdwgf_status read_boundary(hdw_case_reader *r, hdw_tree *node, hdw_boundary *boundary) {
   int choice = 0;
   HDW_TRY(hdw_get_choice(r, node, "boundary", "rigid", "rigid free", &choice));
   *boundary = (hdw_boundary)choice;
   return HDWGF_OK;
 }
 
-static hdwgf_status read_feature(hdw_case_reader *r, hdw_node *node, hdw_feature *f) {
+static hdwgf_status read_feature(hdw_case_reader *r, hdw_tree *node, hdw_feature *f) {
   int kind = 0;
-  hdw_node *center = NULL;
+  hdw_tree *center = NULL;
   const bool plane = r->problem->dimension == 2;
   HDW_TRY(hdw_read_keys(r, node, "shape center height width radius"));
   HDW_TRY(hdw_get_choice(r, node, "shape", NULL, plane ? "gaussian semicircle" : "gaussian hemisphere", &kind));
@@ -30,14 +31,14 @@ static hdwgf_status read_feature(hdw_case_reader *r, hdw_node *node, hdw_feature
   return hdw_get_real(r, node, kind == HDW_CANYON ? "radius" : "height", NULL, HDW_ANY, &f->height);
 }
 
-hdwgf_status hdw_read_ground(hdw_case_reader *r, hdw_node *root) {
+hdwgf_status hdw_read_ground(hdw_case_reader *r, hdw_tree *root) {
   hdw_problem *p = r->problem;
-  hdw_node *ground = NULL;
+  hdw_tree *ground = NULL;
   HDW_TRY(hdw_need(r, root, "ground", "{}", &ground));
   if (ground->kind == HDW_SCALAR) return HDW_REFUSE(ground, "write {boundary: rigid} or {boundary: free}");
   HDW_TRY(hdw_read_keys(r, ground, "boundary features"));
   HDW_TRY(read_boundary(r, ground, &p->ground));
-  hdw_node *features = hdw_find(ground, "features");
+  hdw_tree *features = hdw_find(ground, "features");
   if (!features) return HDWGF_OK;
   HDW_TRY(hdw_read_list(r, features, HDW_MAX_BODIES));
   HDW_NEW(&p->pool, p->features, features->count);
@@ -52,15 +53,15 @@ hdwgf_status hdw_read_ground(hdw_case_reader *r, hdw_node *root) {
 static void turn(double rotation[3][3], const double a[3], double angle) {
   for (int j = 0; j < 3; j++) {
     const double v[3] = {rotation[0][j], rotation[1][j], rotation[2][j]};
-    const double along = a[0] * v[0] + a[1] * v[1] + a[2] * v[2];
-    for (int i = 0; i < 3; i++) {
-      const double cross = a[(i + 1) % 3] * v[(i + 2) % 3] - a[(i + 2) % 3] * v[(i + 1) % 3];
-      rotation[i][j] = (v[i] - a[i] * along) * cos(angle) + cross * sin(angle) + a[i] * along;
-    }
+    const double along = hdw_dot(a, v);
+    double cross[3];
+    hdw_cross(a, v, cross);
+    for (int i = 0; i < 3; i++)
+      rotation[i][j] = (v[i] - a[i] * along) * cos(angle) + cross[i] * sin(angle) + a[i] * along;
   }
 }
 
-static hdwgf_status read_rotation(hdw_case_reader *r, hdw_node *node, double rotation[3][3]) {
+static hdwgf_status read_rotation(hdw_case_reader *r, hdw_tree *node, double rotation[3][3]) {
   static const double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
   memcpy(rotation, axes, sizeof axes);
   if (!node) return HDWGF_OK;
@@ -70,7 +71,7 @@ static hdwgf_status read_rotation(hdw_case_reader *r, hdw_node *node, double rot
   } else if (node->kind == HDW_LIST) {
     HDW_TRY(hdw_read_vector(r, node, HDW_ANGLE, 3, angles));
   } else {
-    hdw_node *direction = NULL;
+    hdw_tree *direction = NULL;
     HDW_TRY(hdw_read_keys(r, node, "axis angle"));
     HDW_TRY(hdw_need(r, node, "axis", NULL, &direction));
     HDW_TRY(hdw_read_direction(r, direction, axis));
@@ -81,10 +82,10 @@ static hdwgf_status read_rotation(hdw_case_reader *r, hdw_node *node, double rot
 }
 
 /* A radius is one number, semi-axes are d numbers, and a scale is either. */
-static hdwgf_status read_stretch(hdw_case_reader *r, hdw_node *obstacle, const char *key, double stretch[3]) {
+static hdwgf_status read_stretch(hdw_case_reader *r, hdw_tree *obstacle, const char *key, double stretch[3]) {
   const int d = r->problem->dimension;
   const bool scale = strcmp(key, "scale") == 0;
-  hdw_node *node = NULL;
+  hdw_tree *node = NULL;
   HDW_TRY(hdw_need(r, obstacle, key, scale ? "1" : NULL, &node));
   if (scale ? node->kind == HDW_LIST : strcmp(key, "radius") != 0)
     return hdw_read_vector(r, node, HDW_POSITIVE, d, stretch);
@@ -93,12 +94,12 @@ static hdwgf_status read_stretch(hdw_case_reader *r, hdw_node *obstacle, const c
   return HDWGF_OK;
 }
 
-static hdwgf_status read_shape(hdw_case_reader *r, hdw_node *node, const hdw_shape **shape) {
+static hdwgf_status read_shape(hdw_case_reader *r, hdw_tree *node, const hdw_shape **shape) {
   const char *names = "";
   for (const hdw_shape *const *s = hdw_shapes; *s; s++)
     if ((*s)->dimension == 0 || (*s)->dimension == r->problem->dimension)
       HDW_PRINT(&r->scratch, names, "%s%s ", names, (*s)->name);
-  const hdw_node *name = hdw_find(node, "shape");
+  const hdw_tree *name = hdw_find(node, "shape");
   const hdw_shape *named = name && name->kind == HDW_SCALAR ? hdw_shape_named(name->text) : NULL;
   if (named && named->dimension == 5 - r->problem->dimension)
     return HDW_REFUSE(name, "%s is a %dD shape, but dimension is %d", named->name, named->dimension,
@@ -111,14 +112,14 @@ static hdwgf_status read_shape(hdw_case_reader *r, hdw_node *node, const hdw_sha
   return HDWGF_OK;
 }
 
-static hdwgf_status add_obstacle(hdw_problem *p, const hdw_node *node, const hdw_obstacle *obstacle) {
+static hdwgf_status add_obstacle(hdw_problem *p, const hdw_tree *node, const hdw_obstacle *obstacle) {
   if (p->obstacle_count == HDW_MAX_BODIES) return HDW_REFUSE(node, "more than the limit of %d bodies", HDW_MAX_BODIES);
   HDW_RESERVE(&p->pool, p->obstacles, p->obstacle_count + 1);
   p->obstacles[p->obstacle_count++] = *obstacle;
   return HDWGF_OK;
 }
 
-static hdwgf_status read_groups(hdw_case_reader *r, hdw_node *node, hdw_gmsh_request *request) {
+static hdwgf_status read_groups(hdw_case_reader *r, hdw_tree *node, hdw_gmsh_request *request) {
   if (!node) return HDWGF_OK;
   HDW_TRY(hdw_read_list(r, node, MAX_GROUPS));
   if (node->count == 0) return HDW_REFUSE(node, "is empty; leave it out to take every element");
@@ -139,10 +140,10 @@ static void hash_elements(uint64_t *hash, const hdw_element_list *list) {
   }
 }
 
-static hdwgf_status load_meshes(hdw_case_reader *r, hdw_node *node, hdw_pool *scratch, int *count, hdw_mesh **meshes) {
+static hdwgf_status load_meshes(hdw_case_reader *r, hdw_tree *node, hdw_pool *scratch, int *count, hdw_mesh **meshes) {
   hdw_gmsh_request request = {.dimension = r->problem->dimension};
   hdw_element_list list;
-  hdw_node *file = NULL;
+  hdw_tree *file = NULL;
   hdw_bytes bytes;
   const char *name = NULL;
   HDW_TRY(read_groups(r, hdw_find(node, "group"), &request));
@@ -156,7 +157,7 @@ static hdwgf_status load_meshes(hdw_case_reader *r, hdw_node *node, hdw_pool *sc
 }
 
 /* Each closed surface in the file becomes a body, centred on its own middle. `whole` places the file's origin. */
-static hdwgf_status add_meshes(hdw_case_reader *r, hdw_node *node, const hdw_obstacle *whole) {
+static hdwgf_status add_meshes(hdw_case_reader *r, hdw_tree *node, const hdw_obstacle *whole) {
   hdw_pool scratch = {0};
   hdw_mesh *meshes = NULL;
   int count = 0;
@@ -174,9 +175,9 @@ static hdwgf_status add_meshes(hdw_case_reader *r, hdw_node *node, const hdw_obs
   return HDWGF_OK;
 }
 
-static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_node *node) {
+static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_tree *node) {
   hdw_obstacle o = {0};
-  hdw_node *place = NULL;
+  hdw_tree *place = NULL;
   const char *keys = NULL;
   HDW_TRY(read_shape(r, node, &o.shape));
   const bool meshed = o.shape == &hdw_meshed_shape;
@@ -193,8 +194,8 @@ static hdwgf_status read_obstacle(hdw_case_reader *r, hdw_node *node) {
   return meshed ? add_meshes(r, node, &o) : add_obstacle(r->problem, node, &o);
 }
 
-hdwgf_status hdw_read_obstacles(hdw_case_reader *r, hdw_node *root) {
-  hdw_node *list = hdw_find(root, "obstacles");
+hdwgf_status hdw_read_obstacles(hdw_case_reader *r, hdw_tree *root) {
+  hdw_tree *list = hdw_find(root, "obstacles");
   if (!list) return HDWGF_OK;
   HDW_TRY(hdw_read_list(r, list, HDW_MAX_BODIES));
   for (int i = 0; i < list->count; i++) HDW_TRY(read_obstacle(r, list->items[i]));

@@ -13,7 +13,7 @@ typedef struct {
   hdw_part part;
   hdw_sweep theta, phi;
   polarization_kind polarization;
-  const hdw_node *node;
+  const hdw_tree *node;
 } swept_part;
 
 typedef struct {
@@ -22,9 +22,9 @@ typedef struct {
   double combinations;
 } swept_source;
 
-static hdwgf_status read_force(hdw_case_reader *r, hdw_node *node, hdw_part *part) {
+static hdwgf_status read_force(hdw_case_reader *r, hdw_tree *node, hdw_part *part) {
   const int d = r->problem->dimension;
-  hdw_node *vector = NULL;
+  hdw_tree *vector = NULL;
   HDW_TRY(hdw_read_keys(r, node, "position vector"));
   HDW_TRY(hdw_get_vector(r, node, "position", d, part->position));
   HDW_TRY(hdw_need(r, node, "vector", NULL, &vector));
@@ -34,8 +34,8 @@ static hdwgf_status read_force(hdw_case_reader *r, hdw_node *node, hdw_part *par
   return HDWGF_OK;
 }
 
-static hdwgf_status read_polarization(hdw_case_reader *r, hdw_node *node, swept_part *s) {
-  hdw_node *vector = hdw_find(node, "polarization");
+static hdwgf_status read_polarization(hdw_case_reader *r, hdw_tree *node, swept_part *s) {
+  hdw_tree *vector = hdw_find(node, "polarization");
   if (r->problem->dimension == 2 && !vector) return HDWGF_OK;
   if (r->problem->dimension == 2 && (vector->kind != HDW_SCALAR || !hdw_same_name(vector->text, "sv", 2)))
     return HDW_REFUSE(vector, "a 2D S wave is always sv; leave this out");
@@ -49,7 +49,7 @@ static hdwgf_status read_polarization(hdw_case_reader *r, hdw_node *node, swept_
   return HDWGF_OK;
 }
 
-static hdwgf_status check_plane_azimuths(const hdw_node *node, swept_part *s) {
+static hdwgf_status check_plane_azimuths(const hdw_tree *node, swept_part *s) {
   for (int i = 0; i < s->phi.count; i++) {
     double *phi = &s->phi.values[i];
     if (*phi == 0) continue;
@@ -60,10 +60,10 @@ static hdwgf_status check_plane_azimuths(const hdw_node *node, swept_part *s) {
   return HDWGF_OK;
 }
 
-static hdwgf_status read_wave(hdw_case_reader *r, hdw_node *node, swept_part *s) {
+static hdwgf_status read_wave(hdw_case_reader *r, hdw_tree *node, swept_part *s) {
   static const char *const keys[] = {"amplitude theta phi", "amplitude theta phi polarization", "amplitude phi"};
   const hdw_part_kind kind = s->part.kind;
-  hdw_node *amplitude = NULL;
+  hdw_tree *amplitude = NULL;
   HDW_TRY(hdw_read_keys(r, node, keys[kind]));
   if (kind == HDW_RAYLEIGH_WAVE && r->problem->ground != HDW_FREE)
     return HDW_REFUSE(node, "a Rayleigh wave needs ground: {boundary: free}");
@@ -75,7 +75,7 @@ static hdwgf_status read_wave(hdw_case_reader *r, hdw_node *node, swept_part *s)
   return kind == HDW_S_WAVE ? read_polarization(r, node, s) : HDWGF_OK;
 }
 
-static hdwgf_status read_part(hdw_case_reader *r, hdw_node *node, hdw_part_kind kind, swept_source *source) {
+static hdwgf_status read_part(hdw_case_reader *r, hdw_tree *node, hdw_part_kind kind, swept_source *source) {
   HDW_RESERVE(&r->scratch, source->parts, source->count + 1);
   swept_part *s = &source->parts[source->count++];
   *s = (swept_part){.part.kind = kind, .theta.count = 1, .phi.count = 1, .node = node};
@@ -91,14 +91,14 @@ static bool is_silent(const hdw_part *part) {
                                  : part->amplitude == 0;
 }
 
-static hdwgf_status read_entry(hdw_case_reader *r, hdw_node *entry, swept_source *source) {
+static hdwgf_status read_entry(hdw_case_reader *r, hdw_tree *entry, swept_source *source) {
   static const char *const kinds[] = {"p", "s", "rayleigh", "force"};
   HDW_TRY(hdw_read_keys(r, entry, "p s rayleigh force"));
   for (int i = 0; i < entry->count; i++)
     if (entry->items[i]->kind == HDW_NOTHING)
       return HDW_REFUSE(entry->items[i], "is empty; indent its keys, or write {} for the defaults");
   for (hdw_part_kind kind = HDW_P_WAVE; kind <= HDW_FORCE; kind++) {
-    hdw_node *node = hdw_find(entry, kinds[kind]);
+    hdw_tree *node = hdw_find(entry, kinds[kind]);
     if (!node) continue;
     if (node->kind != HDW_LIST) HDW_TRY(read_part(r, node, kind, source));
     if (node->kind != HDW_LIST) continue;
@@ -145,9 +145,9 @@ static hdwgf_status expand(hdw_problem *p, const swept_source *swept, int index,
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_read_sources(hdw_case_reader *r, hdw_node *root) {
+hdwgf_status hdw_read_sources(hdw_case_reader *r, hdw_tree *root) {
   hdw_problem *p = r->problem;
-  hdw_node *list = NULL;
+  hdw_tree *list = NULL;
   HDW_TRY(hdw_need(r, root, "sources", NULL, &list));
   HDW_TRY(hdw_read_list(r, list, HDW_MAX_SWEEP));
   if (list->count == 0) return HDW_REFUSE(list, "at least one source is needed");

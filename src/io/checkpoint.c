@@ -63,8 +63,8 @@ static hdwgf_status read_and_free(const char *path, hdw_array_list *list, hdw_po
 }
 
 static hdwgf_status refuse(const hdw_checkpoint *self, const char *cause) {
-  return HDW_FAIL(HDWGF_BAD_INPUT, "cannot resume from %s: %s; run without --resume to start again", self->directory,
-                  cause);
+  return HDW_FAIL(HDWGF_BAD_INPUT, "cannot resume from %s: %s; to start again, delete it or leave out --resume",
+                  self->directory, cause);
 }
 
 static hdwgf_status read_label(hdw_checkpoint *self, int file, file_label *label) {

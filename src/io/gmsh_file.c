@@ -1,6 +1,8 @@
 #include "io/gmsh_file.h"
 
+#include "io/decoding.h"
 #include "io/gmsh_stream.h"
+#include "io/gmsh_types.h"
 #include "io/input_file.h"
 
 #include <math.h>
@@ -20,14 +22,20 @@ typedef struct {
   bool wanted;
 } entity;
 
+/* Of a requested group. */
+typedef struct {
+  int tag;   /* 0 while unknown */
+  int match; /* how well a name in the file fits */
+  bool is_ambiguous, is_seen;
+} group_state;
+
 typedef struct {
   hdw_gmsh_stream s;
   hdw_gmsh_request request;
   hdw_pool *pool;
   hdw_element_list *list;
   int version;
-  int *group_tags; /* of each requested group; 0 while unknown */
-  bool *group_seen;
+  group_state *groups;
   char group_names[HDW_GMSH_WORD];
   int64_t node_count, entity_count, connectivity_count, higher_count;
   node *nodes;
@@ -42,7 +50,7 @@ static int compare_tags(const void *a, const void *b) {
 static bool is_requested(reader *r, int physical) {
   bool requested = false;
   for (int i = 0; i < r->request.group_count; i++)
-    if (physical && r->group_tags[i] == abs(physical)) requested = r->group_seen[i] = true;
+    if (physical && r->groups[i].tag == abs(physical)) requested = r->groups[i].is_seen = true;
   return requested;
 }
 
@@ -74,6 +82,17 @@ static int64_t read_text_count(hdw_gmsh_stream *s) {
   return count;
 }
 
+/* A name as it was typed goes before one in another letter case. */
+static void match_name(reader *r, int group, const char *name, int tag) {
+  const char *wanted = r->request.groups[group];
+  const int match = strcmp(wanted, name) == 0 ? 2 : strcasecmp(wanted, name) == 0;
+  group_state *state = &r->groups[group];
+  if (match == 0 || match < state->match || (match == 1 && state->match == 0 && state->tag)) return;
+  state->is_ambiguous = match == state->match && tag != state->tag;
+  state->match = match;
+  state->tag = tag;
+}
+
 static void read_names(reader *r) {
   const int64_t count = read_text_count(&r->s);
   r->s.binary = false;
@@ -86,8 +105,7 @@ static void read_names(reader *r) {
     name[strcspn(name, "\"")] = 0;
     const size_t used = strlen(r->group_names);
     (void)snprintf(r->group_names + used, sizeof r->group_names - used, " '%.60s'", name);
-    for (int i = 0; i < r->request.group_count; i++)
-      if ((r->group_tags[i] ? strcmp : strcasecmp)(r->request.groups[i], name) == 0) r->group_tags[i] = tag;
+    for (int i = 0; i < r->request.group_count; i++) match_name(r, i, name, tag);
   }
   r->s.binary = r->s.binary_file;
 }
@@ -263,10 +281,20 @@ static hdwgf_status read_sections(reader *r) {
 static hdwgf_status check_selection(const reader *r) {
   const bool plane = r->request.dimension == 2;
   const char *kind = plane ? "Curve" : "Surface";
-  for (int i = 0; i < r->request.group_count; i++)
-    if (!r->group_seen[i])
-      return HDW_FAIL(HDWGF_BAD_INPUT, "%s has no Physical %s '%.60s'; its names are:%s", r->s.name, kind,
-                      r->request.groups[i], r->group_names[0] ? r->group_names : " none");
+  for (int i = 0; i < r->request.group_count; i++) {
+    const char *name = r->request.groups[i];
+    if (r->groups[i].is_ambiguous)
+      return HDW_FAIL(HDWGF_BAD_INPUT, "%s has more than one Physical %s '%.60s'; give their numbers", r->s.name, kind,
+                      name);
+    if (!r->groups[i].is_seen && r->groups[i].match)
+      return HDW_FAIL(
+          HDWGF_BAD_INPUT,
+          "%s has no elements in '%.60s'; Mesh.SaveAll drops the groups from MSH 2.2, so save without it, or as 4.1",
+          r->s.name, name);
+    if (!r->groups[i].is_seen)
+      return HDW_FAIL(HDWGF_BAD_INPUT, "%s has no Physical %s '%.60s'; its names are:%s", r->s.name, kind, name,
+                      r->group_names[0] ? r->group_names : " none");
+  }
   if (r->list->element_count > 0) return HDWGF_OK;
   return HDW_FAIL(HDWGF_BAD_INPUT, "%s has no %s; %sadd a Physical %s for the boundary, or save with Mesh.SaveAll",
                   r->s.name, plane ? "lines" : "triangles or quadrilaterals",
@@ -351,11 +379,10 @@ hdwgf_status hdw_parse_gmsh(const char *name, const char *data, size_t size, hdw
               .request = request,
               .pool = pool,
               .list = list};
-  HDW_NEW(pool, r.group_tags, request.group_count);
-  HDW_NEW(pool, r.group_seen, request.group_count);
+  HDW_NEW(pool, r.groups, request.group_count);
   for (int i = 0; i < request.group_count; i++)
     if (strlen(request.groups[i]) < 10 && !request.groups[i][strspn(request.groups[i], "0123456789")])
-      r.group_tags[i] = (int)strtol(request.groups[i], NULL, 10);
+      r.groups[i].tag = (int)strtol(request.groups[i], NULL, 10);
   HDW_TRY(read_sections(&r));
   HDW_TRY(check_selection(&r));
   HDW_TRY(link_nodes(&r));

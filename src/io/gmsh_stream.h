@@ -1,7 +1,10 @@
 /* The numbers and section marks of a Gmsh file. After the first fault every number reads as 0, so that a caller need
  * only end its loops on `failed`. */
 #pragma once
-#include "model/mesh.h"
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stdint.h>
 
 enum { HDW_GMSH_WORD = 256 };
 
@@ -25,6 +28,3 @@ void hdw_gmsh_line(hdw_gmsh_stream *s, bool skip_empty, char line[HDW_GMSH_WORD]
 
 /* Moves past $EndNAME, which must come next if the section has been read. */
 void hdw_gmsh_close(hdw_gmsh_stream *s, const char *section, bool was_read);
-
-/* The number of nodes of an element type, or 0 if it is unknown. `element` is filled in for dimensions 1 and 2. */
-int hdw_gmsh_type(int type, int *dimension, hdw_element *element);

@@ -74,10 +74,7 @@ static hid_t enumeration_type(const char *const *names, int count) {
   return type;
 }
 
-hid_t hdw_h5_type(hdw_element element) {
-  static const char *const operators[] = {
-      [HDW_AUTO] = "auto", [HDW_DENSE] = "dense", [HDW_DIRECT] = "direct", [HDW_FAST] = "fast"};
-  static const char *const windows[] = {[HDW_KAISER] = "kaiser", [HDW_ERFC] = "erfc", [HDW_BUMP] = "bump"};
+hid_t hdw_h5_type(hdw_stored_type element) {
   switch (element) {
   case HDW_AS_BYTE:
     return H5Tcopy(H5T_NATIVE_UINT8);
@@ -92,9 +89,9 @@ hid_t hdw_h5_type(hdw_element element) {
   case HDW_AS_TEXT:
     return text_type();
   case HDW_AS_OPERATOR:
-    return enumeration_type(operators, sizeof operators / sizeof *operators);
+    return enumeration_type(hdw_operator_names, sizeof hdw_operator_names / sizeof *hdw_operator_names);
   case HDW_AS_WINDOW_SHAPE:
-    return enumeration_type(windows, sizeof windows / sizeof *windows);
+    return enumeration_type(hdw_window_names, sizeof hdw_window_names / sizeof *hdw_window_names);
   }
   return H5I_INVALID_HID;
 }

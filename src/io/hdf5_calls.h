@@ -20,7 +20,7 @@ void hdw_h5_release(const hid_t *id);
 /* Access by this rank alone, under the watch, to a file that exists. It takes no lock. */
 hid_t hdw_h5_serial_access(void);
 
-hid_t hdw_h5_type(hdw_element element);
+hid_t hdw_h5_type(hdw_stored_type element);
 
 enum { HDW_H5_MAX_AXES = 5 };
 

@@ -28,6 +28,7 @@ typedef struct {
   int point_line, comma_line; /* where a decimal point and a decimal comma were last seen */
   int doubtful_line;          /* where 1,234 was seen */
   bool comma_is_decimal;      /* some number with a comma cannot be in thousands */
+  int other_order_lines[4];   /* by its cells: a skipped line that names an axis where a point has another */
 } parser;
 
 #define REFUSE(p, format, ...) HDW_FAIL(HDWGF_BAD_INPUT, "%s:%d: " format, (p)->name, (p)->line, __VA_ARGS__)
@@ -38,6 +39,12 @@ static char *trim(char *text) {
   return text;
 }
 
+/* As in `x [m]`, where a blank does not end the cell. */
+static bool starts_unit(const char *cell, const char *blank) {
+  const char next = blank[strspn(blank, " \t")];
+  return isalpha((unsigned char)*cell) && (next == '[' || next == '(');
+}
+
 static void split(const char *line, char separator, row *r) {
   char *out = r->text;
   r->count = 0;
@@ -45,7 +52,9 @@ static void split(const char *line, char separator, row *r) {
     char *cell = out;
     if (separator == ' ') line += strspn(line, " \t");
     for (bool quoted = false; *line; line++) {
-      if (!quoted && (*line == separator || (separator == ' ' && *line == '\t'))) break;
+      const bool is_blank = *line == ' ' || *line == '\t';
+      if (!quoted && (separator == ' ' ? is_blank && !(out > cell && starts_unit(cell, line)) : *line == separator))
+        break;
       if (*line == '"') quoted = !quoted;
       if (*line != '"') *out++ = *line;
     }
@@ -130,9 +139,24 @@ static bool is_title(const parser *p, const row *r, char separator) {
   const int numbers = count_numbers(r);
   const char *first = r->cells[0] + strspn(r->cells[0], "+-.(");
   if (*first == '#' || strcasecmp(first, "nan") == 0 || strcasecmp(first, "inf") == 0) return false;
+  int leading = 0;
+  for (double value = 0; leading < r->count && read_number(r->cells[leading], &value);) leading++;
+  if (leading >= p->needed) return false;
   if (separator == ' ' && r->count > p->table->dimension + 1) return 2 * numbers < r->count;
   if (isdigit((unsigned char)*first)) return numbers == 0 && r->count < p->needed;
   return numbers == 0 || (numbers == 1 && r->count != p->table->dimension);
+}
+
+/* For a line that is skipped, but may be meant as a header. */
+static void note_other_order(parser *p, const row *r) {
+  static const char *const heights[] = {"depth", "height", "elevation"};
+  const int last = p->table->dimension - 1;
+  for (int k = 0; k < r->count && r->count <= last + 1; k++) {
+    int axis = axis_named(r->cells[k]) % 3;
+    for (int i = 0; i < 3; i++)
+      if (strncasecmp(r->cells[k], heights[i], strlen(heights[i])) == 0) axis = last;
+    if (axis >= 0 && (axis < last ? axis : last) != k) p->other_order_lines[r->count] = p->line;
+  }
 }
 
 /* Sets the separator if the table starts on this line. */
@@ -142,6 +166,7 @@ static hdwgf_status look_for_start(parser *p, const char *line, row *r) {
   if (r->count == 0) return HDWGF_OK;
   if (count_numbers(r) == 0) HDW_TRY(read_header(p, r, &p->has_header));
   if (p->has_header || !is_title(p, r, separator)) p->separator = separator;
+  if (!p->separator) note_other_order(p, r);
   return HDWGF_OK;
 }
 
@@ -163,11 +188,18 @@ static hdwgf_status note_decimal_mark(parser *p, const char *cell) {
 static hdwgf_status check_width(parser *p, const row *r) {
   const int d = p->table->dimension;
   const char *advice = p->separator == ',' ? "; with decimal commas, separate the columns by semicolons" : "";
+  if (p->has_header && p->separator == ' ' && r->count != p->width)
+    return REFUSE(p,
+                  "%d values under %d headings; if a heading or a label holds a space, separate the columns by commas",
+                  r->count, p->width);
   if (p->has_header)
     return r->count <= p->width ? HDWGF_OK : REFUSE(p, "%d values under %d headings%s", r->count, p->width, advice);
   if (r->count > d)
     return REFUSE(p, "%d values, but a point has %d; name the columns in a header (%s)%s", r->count, d,
                   d == 2 ? "x, y" : "x, y, z", advice);
+  if (p->other_order_lines[r->count])
+    return REFUSE(p, "line %d seems to put the columns in another order; name every coordinate there (%s)",
+                  p->other_order_lines[r->count], d == 2 ? "x, y" : "x, y, z");
   if (p->needed == 1 && r->count == 2 && p->separator == ',' && !strchr(r->cells[0], '.') &&
       r->cells[1][strspn(r->cells[1], "0")] && !r->cells[1][strspn(r->cells[1], "0123456789")])
     return REFUSE(p, "'%.40s,%.40s' may be one number or two; add a header, x or x,y", r->cells[0], r->cells[1]);
@@ -209,9 +241,12 @@ static hdwgf_status read_row(parser *p, char *line, hdw_pool *pool) {
     split(start + 1, guess_separator(start + 1, &r), &r);
     bool all_axes = r.count > 0;
     for (int k = 0; k < r.count; k++) all_axes &= axis_named(r.cells[k]) >= 0;
+    if (!all_axes) note_other_order(p, &r);
     return all_axes ? read_header(p, &r, &p->has_header) : HDWGF_OK;
   }
   if (is_comment(p, start) || !*start) return HDWGF_OK;
+  char *remark = strspn(start, "+-.0123456789") ? strchr(line, '#') : NULL;
+  if (remark && isblank((unsigned char)remark[-1]) && remark[1] == ' ') *remark = 0;
   if (!p->separator && p->has_header) p->separator = guess_separator(line, &r);
   if (!p->separator) {
     HDW_TRY(look_for_start(p, line, &r));

@@ -60,7 +60,7 @@ static void list_receiver_set(hdw_array_list *list, const hdw_problem *problem, 
 static hdwgf_status write_preamble(const hdw_result *result, hdw_provenance provenance) {
   static const char *const names[] = {"case", "version", "build"};
   const char *texts[] = {provenance.resolved_case, provenance.version, provenance.build};
-  hdw_array_list list = {0};
+  hdw_array_list list = {.tries_all_ranks = true};
   for (int i = 0; i < 3; i++) {
     if (!texts[i]) texts[i] = "";
     HDW_ADD_ATTRIBUTE(&list, "/", names[i], HDW_AS_TEXT, &texts[i]);
@@ -107,12 +107,9 @@ hdwgf_status hdw_result_write(hdw_result *result, int frequency, const hdw_answe
 }
 
 static void list_timing(hdw_array_list *list, const hdw_timing *timing) {
-  static const char *const phases[HDW_PHASE_COUNT] = {
-      [HDW_PHASE_PLAN] = "plan",         [HDW_PHASE_OPERATOR] = "operator", [HDW_PHASE_SOLVE] = "solve",
-      [HDW_PHASE_ESTIMATE] = "estimate", [HDW_PHASE_FIELDS] = "fields",     [HDW_PHASE_OUTPUT] = "output"};
   HDW_ADD_ATTRIBUTE(list, "/timing", "ranks", HDW_AS_INT32, &timing->ranks);
   HDW_ADD_ATTRIBUTE(list, "/timing", "threads", HDW_AS_INT32, &timing->threads);
-  HDW_ADD_ARRAY(list, "/timing", "phases", HDW_AS_TEXT, .tail = {HDW_PHASE_COUNT}, .shared = phases);
+  HDW_ADD_ARRAY(list, "/timing", "phases", HDW_AS_TEXT, .tail = {HDW_PHASE_COUNT}, .shared = hdw_phase_names);
   HDW_ADD_ARRAY(list, "/timing", "seconds", HDW_AS_REAL, .tail = {HDW_PHASE_COUNT}, .shared = timing->seconds);
   HDW_ADD_ARRAY(list, "/timing", "imbalance", HDW_AS_REAL, .tail = {HDW_PHASE_COUNT}, .shared = timing->imbalance);
   HDW_ADD_ARRAY(list, "/timing", "peak_memory", HDW_AS_REAL, .tail = {HDW_PHASE_COUNT}, .shared = timing->peak_memory);

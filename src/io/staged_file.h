@@ -10,11 +10,15 @@ typedef struct {
   MPI_Comm comm;
   char path[PATH_MAX], partial[PATH_MAX], lock_path[PATH_MAX];
   int lock;            /* rank 0's descriptor while it owns the two temporary files, otherwise -1 */
+  int own;             /* with the lock: the temporary file that this run created, or -1 */
   int64_t write_limit; /* the most bytes that a rank hands to MPI-IO at once */
 } hdw_staged_file;
 
 /* Collective. Creates the empty temporary file; HDWGF_BAD_INPUT if the path is at fault. */
 hdwgf_status hdw_staged_file_begin(MPI_Comm comm, const char *path, hdw_staged_file *file);
+
+/* On rank 0. Fails if another run has replaced the temporary file, which it can where locks do not work. */
+hdwgf_status hdw_staged_file_check(const hdw_staged_file *file);
 
 /* Not collective. Claims disk blocks for the file's whole length, where the file system can. */
 hdwgf_status hdw_staged_file_reserve(const hdw_staged_file *file);

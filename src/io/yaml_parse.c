@@ -1,5 +1,7 @@
 #include "io/yaml_tree.h"
 
+#include "io/decoding.h"
+
 #include <string.h>
 #include <strings.h>
 #include <yaml.h>
@@ -15,7 +17,7 @@ typedef struct {
   int anchor_count;
   struct {
     const char *name;
-    const hdw_node *node;
+    const hdw_tree *node;
   } * anchors;
 } builder;
 
@@ -46,9 +48,9 @@ static hdwgf_status advance(builder *b) {
   return place_fault(b, line);
 }
 
-static hdwgf_status read_node(builder *b, int depth, hdw_node **result);
+static hdwgf_status read_node(builder *b, int depth, hdw_tree **result);
 
-static hdwgf_status read_scalar(builder *b, hdw_node *node) {
+static hdwgf_status read_scalar(builder *b, hdw_tree *node) {
   const char *text = (const char *)b->event.data.scalar.value;
   if (b->event.data.scalar.length > MAX_SCALAR) return REFUSE(b, "a value has at most %d characters", MAX_SCALAR);
   if (strlen(text) != b->event.data.scalar.length) return REFUSE(b, "a value cannot hold a NUL character");
@@ -59,7 +61,7 @@ static hdwgf_status read_scalar(builder *b, hdw_node *node) {
   return HDWGF_OK;
 }
 
-static hdwgf_status read_alias(builder *b, hdw_node *node) {
+static hdwgf_status read_alias(builder *b, hdw_tree *node) {
   const char *name = (const char *)b->event.data.alias.anchor;
   for (int i = b->anchor_count - 1; i >= 0; i--)
     if (strcmp(b->anchors[i].name, name) == 0) {
@@ -70,7 +72,7 @@ static hdwgf_status read_alias(builder *b, hdw_node *node) {
   return REFUSE(b, "the alias *%.60s has no finished anchor before it", name);
 }
 
-static hdwgf_status adopt(builder *b, hdw_node *parent, hdw_node *child) {
+static hdwgf_status adopt(builder *b, hdw_tree *parent, hdw_tree *child) {
   parent->size += child->size + 1;
   if (child->height >= parent->height) parent->height = child->height + 1;
   if (parent->size > MAX_NODES) return REFUSE(b, "more than the limit of %d values, with aliases expanded", MAX_NODES);
@@ -80,31 +82,31 @@ static hdwgf_status adopt(builder *b, hdw_node *parent, hdw_node *child) {
   return hdw_tree_append(parent, child, b->pool);
 }
 
-static const hdw_node *entry(const hdw_node *mapping, const char *key) {
+static const hdw_tree *entry(const hdw_tree *mapping, const char *key) {
   for (int i = 0; i < mapping->count; i++)
     if (strcmp(mapping->items[i]->key, key) == 0) return mapping->items[i];
   return NULL;
 }
 
 /* `<<: *anchor` supplies the keys that the mapping lacks. */
-static hdwgf_status merge(builder *b, hdw_node *mapping, const hdw_node *other) {
+static hdwgf_status merge(builder *b, hdw_tree *mapping, const hdw_tree *other) {
   if (other->kind != HDW_MAPPING) return REFUSE(b, "<< takes one mapping");
   for (int i = 0; i < other->count; i++)
     if (!entry(mapping, other->items[i]->key)) HDW_TRY(adopt(b, mapping, other->items[i]));
   return HDWGF_OK;
 }
 
-static hdwgf_status read_mapping(builder *b, int depth, hdw_node *mapping) {
-  const hdw_node *merged = NULL;
+static hdwgf_status read_mapping(builder *b, int depth, hdw_tree *mapping) {
+  const hdw_tree *merged = NULL;
   mapping->kind = HDW_MAPPING;
   for (;;) {
     HDW_TRY(advance(b));
     if (b->event.type == YAML_MAPPING_END_EVENT) return merged ? merge(b, mapping, merged) : HDWGF_OK;
-    hdw_node *key = NULL, *value = NULL;
+    hdw_tree *key = NULL, *value = NULL;
     HDW_TRY(read_node(b, depth + 1, &key));
     if (!key->text) return REFUSE(b, "a key must be a name");
     const bool merges = strcmp(key->text, "<<") == 0;
-    const hdw_node *earlier = merges ? merged : entry(mapping, key->text);
+    const hdw_tree *earlier = merges ? merged : entry(mapping, key->text);
     if (earlier) return REFUSE(b, "%.60s: repeated key, first given on line %d", key->text, earlier->line);
     HDW_TRY(advance(b));
     HDW_TRY(read_node(b, depth + 1, &value));
@@ -115,12 +117,12 @@ static hdwgf_status read_mapping(builder *b, int depth, hdw_node *mapping) {
   }
 }
 
-static hdwgf_status read_list(builder *b, int depth, hdw_node *list) {
+static hdwgf_status read_list(builder *b, int depth, hdw_tree *list) {
   list->kind = HDW_LIST;
   for (;;) {
     HDW_TRY(advance(b));
     if (b->event.type == YAML_SEQUENCE_END_EVENT) return HDWGF_OK;
-    hdw_node *item = NULL;
+    hdw_tree *item = NULL;
     HDW_TRY(read_node(b, depth + 1, &item));
     HDW_TRY(adopt(b, list, item));
   }
@@ -132,10 +134,10 @@ static const yaml_char_t *anchor_of(const yaml_event_t *event) {
 }
 
 /* From the current event to the node's last one. */
-static hdwgf_status read_node(builder *b, int depth, hdw_node **result) {
+static hdwgf_status read_node(builder *b, int depth, hdw_tree **result) {
   if (depth > MAX_DEPTH) return REFUSE(b, "nested deeper than the limit of %d levels", MAX_DEPTH);
   HDW_NEW(b->pool, *result, 1);
-  hdw_node *node = *result;
+  hdw_tree *node = *result;
   const yaml_event_type_t type = b->event.type;
   if (type == YAML_ALIAS_EVENT) return read_alias(b, node);
   node->file = b->file;
@@ -153,13 +155,13 @@ static hdwgf_status read_node(builder *b, int depth, hdw_node **result) {
   return HDWGF_OK;
 }
 
-static hdwgf_status read_stream(builder *b, hdw_node **root) {
+static hdwgf_status read_stream(builder *b, hdw_tree **root) {
   HDW_NEW(b->pool, *root, 1);
-  **root = (hdw_node){.file = b->file, .line = b->has_lines};
+  **root = (hdw_tree){.file = b->file, .line = b->has_lines};
   do {
     HDW_TRY(advance(b));
     if (b->event.type != YAML_DOCUMENT_START_EVENT) continue;
-    hdw_node *document = NULL;
+    hdw_tree *document = NULL;
     HDW_TRY(advance(b));
     const size_t line = b->event.start_mark.line;
     HDW_TRY(read_node(b, 0, &document));
@@ -170,7 +172,7 @@ static hdwgf_status read_stream(builder *b, hdw_node **root) {
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_tree_parse(const char *text, const char *file, bool has_lines, hdw_pool *pool, hdw_node **root) {
+hdwgf_status hdw_tree_parse(const char *text, const char *file, bool has_lines, hdw_pool *pool, hdw_tree **root) {
   builder b = {.pool = pool, .text = text, .file = file, .has_lines = has_lines};
   if (!yaml_parser_initialize(&b.parser)) return HDW_FAIL(HDWGF_FAILED, "out of memory while reading %s", file);
   yaml_parser_set_input_string(&b.parser, (const unsigned char *)text, strlen(text));

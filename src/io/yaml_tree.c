@@ -1,5 +1,7 @@
 #include "io/yaml_tree.h"
 
+#include "io/decoding.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +17,8 @@ bool hdw_same_name(const char *name, const char *word, size_t length) {
   return !name[length];
 }
 
-hdwgf_status hdw_tree_append(hdw_node *parent, hdw_node *child, hdw_pool *pool) {
-  hdw_node **items = hdw_reserve(pool, parent->items, (size_t)parent->count + 1, sizeof(hdw_node *));
+hdwgf_status hdw_tree_append(hdw_tree *parent, hdw_tree *child, hdw_pool *pool) {
+  hdw_tree **items = hdw_reserve(pool, parent->items, (size_t)parent->count + 1, sizeof(hdw_tree *));
   if (!items) return HDWGF_FAILED;
   parent->items = items;
   items[parent->count++] = child;
@@ -24,7 +26,7 @@ hdwgf_status hdw_tree_append(hdw_node *parent, hdw_node *child, hdw_pool *pool) 
 }
 
 /* A node with an array of its own, which holds the same children. */
-static hdwgf_status copy_top(const hdw_node *node, hdw_pool *pool, hdw_node **copy) {
+static hdwgf_status copy_top(const hdw_tree *node, hdw_pool *pool, hdw_tree **copy) {
   HDW_NEW(pool, *copy, 1);
   **copy = *node;
   (*copy)->items = NULL;
@@ -33,7 +35,7 @@ static hdwgf_status copy_top(const hdw_node *node, hdw_pool *pool, hdw_node **co
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_tree_copy(const hdw_node *node, hdw_pool *pool, hdw_node **copy) {
+hdwgf_status hdw_tree_copy(const hdw_tree *node, hdw_pool *pool, hdw_tree **copy) {
   HDW_TRY(copy_top(node, pool, copy));
   for (int i = 0; i < (*copy)->count; i++) {
     HDW_TRY(hdw_tree_copy(node->items[i], pool, &(*copy)->items[i]));
@@ -46,7 +48,7 @@ hdwgf_status hdw_tree_copy(const hdw_node *node, hdw_pool *pool, hdw_node **copy
 static bool is_index(const char *word) { return strspn(word, "0123456789") == strlen(word); }
 
 /* The place of `word` among the children: node->count if it is new. */
-static hdwgf_status find_child(const hdw_node *node, const char *word, int *index) {
+static hdwgf_status find_child(const hdw_tree *node, const char *word, bool is_exact, int *index) {
   *index = node->count;
   if (node->kind == HDW_SCALAR) return HDW_FAIL(HDWGF_BAD_INPUT, "'%.60s' has no part '%s'", node->text, word);
   if (node->kind == HDW_LIST) {
@@ -57,17 +59,17 @@ static hdwgf_status find_child(const hdw_node *node, const char *word, int *inde
     return HDWGF_OK;
   }
   for (int i = 0; i < node->count; i++) {
-    if (hdw_same_name(node->items[i]->key, word, strlen(word))) *index = i;
+    if (!is_exact && hdw_same_name(node->items[i]->key, word, strlen(word))) *index = i;
     if (strcmp(node->items[i]->key, word) == 0) break;
   }
   return HDWGF_OK;
 }
 
 /* Replaces *slot by a copy in which the rest of the key has the value. */
-static hdwgf_status set_below(hdw_node **slot, const char *rest, const hdw_node *value, hdw_pool *pool) {
-  const hdw_node *old = *slot;
+static hdwgf_status set_below(hdw_tree **slot, const char *rest, const hdw_tree *value, hdw_pool *pool) {
+  const hdw_tree *old = *slot;
   HDW_TRY(copy_top(*rest ? old : value, pool, slot));
-  hdw_node *node = *slot;
+  hdw_tree *node = *slot;
   node->key = old->key;
   if (!*rest) return HDWGF_OK;
   const bool bracketed = *rest == '[';
@@ -80,10 +82,10 @@ static hdwgf_status set_below(hdw_node **slot, const char *rest, const hdw_node 
   const bool holds_names = old->key && hdw_same_name(old->key, "receivers", strlen("receivers"));
   if (node->kind == HDW_NOTHING) node->kind = is_index(word) && !holds_names ? HDW_LIST : HDW_MAPPING;
   int index = 0;
-  HDW_TRY(find_child(node, word, &index));
-  hdw_node fresh = {.key = node->kind == HDW_MAPPING ? word : NULL, .file = value->file};
+  HDW_TRY(find_child(node, word, holds_names, &index));
+  hdw_tree fresh = {.key = node->kind == HDW_MAPPING ? word : NULL, .file = value->file};
   const bool exists = node->items && index < node->count;
-  hdw_node *child = exists ? node->items[index] : &fresh;
+  hdw_tree *child = exists ? node->items[index] : &fresh;
   HDW_TRY(set_below(&child, rest, value, pool));
   if (!exists) return hdw_tree_append(node, child, pool);
   node->items[index] = child;
@@ -92,10 +94,10 @@ static hdwgf_status set_below(hdw_node **slot, const char *rest, const hdw_node 
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_tree_set(hdw_node **root, const char *key, const hdw_node *value, hdw_pool *pool) {
+hdwgf_status hdw_tree_set(hdw_tree **root, const char *key, const hdw_tree *value, hdw_pool *pool) {
   if (!*key || strlen(key) > MAX_KEY_LENGTH || !hdw_is_utf8(key))
     return HDW_FAIL(HDWGF_BAD_INPUT, "a key has 1 to %d characters of UTF-8", MAX_KEY_LENGTH);
-  hdw_node *changed = *root;
+  hdw_tree *changed = *root;
   HDW_TRY(set_below(&changed, key, value, pool));
   *root = changed;
   return HDWGF_OK;
@@ -122,7 +124,7 @@ static bool emit_text(yaml_emitter_t *emitter, const char *text, bool quoted) {
          yaml_emitter_emit(emitter, &event);
 }
 
-static bool emit_node(yaml_emitter_t *emitter, const hdw_node *node) {
+static bool emit_node(yaml_emitter_t *emitter, const hdw_tree *node) {
   if (node->key && node->kind == HDW_NOTHING) return true;
   if (node->key && !emit_text(emitter, node->key, node->quoted && node->kind != HDW_SCALAR)) return false;
   if (node->kind <= HDW_SCALAR) return emit_text(emitter, node->kind == HDW_SCALAR ? node->text : "null", node->quoted);
@@ -138,7 +140,7 @@ static bool emit_node(yaml_emitter_t *emitter, const hdw_node *node) {
   return done && yaml_emitter_emit(emitter, &event);
 }
 
-hdwgf_status hdw_tree_print(const hdw_node *root, hdw_pool *pool, char **text) {
+hdwgf_status hdw_tree_print(const hdw_tree *root, hdw_pool *pool, char **text) {
   yaml_emitter_t emitter;
   yaml_event_t event;
   sink out = {.pool = pool};

@@ -76,13 +76,13 @@ static double find_middle(const surface *s, double middle[3]) {
 
 static double kink_at(const surface *s, int index, double fraction) {
   const hdw_seam seam = s->seams[index];
-  double st[2], a[3], b[3];
+  double st[2], a[3], b[3], cross[3];
   hdw_cell_side(&s->cells[index / 4], index % 4, fraction, st);
   hdw_cell_normal(&s->cells[index / 4], st, a);
   hdw_cell_side(&s->cells[seam.other / 4], seam.other % 4, seam.opposed ? fraction : 1 - fraction, st);
   hdw_cell_normal(&s->cells[seam.other / 4], st, b);
-  const double sine = hypot(hypot(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2]), a[0] * b[1] - a[1] * b[0]);
-  return atan2(sine, seam.opposed ? -hdw_cell_dot(a, b) : hdw_cell_dot(a, b));
+  hdw_cross(a, b, cross);
+  return atan2(hdw_norm(cross), seam.opposed ? -hdw_dot(a, b) : hdw_dot(a, b));
 }
 
 /* Flat elements of size h that meet at the angle a stand off a smooth surface by about h a / 8. The error of order p
@@ -96,7 +96,6 @@ static void measure_kinks(const surface *s, hdw_mesh *mesh) {
       for (int m = 0; m < 5 && index < s->seams[index].other; m++) {
         const double kink = kink_at(s, index, fractions[m]);
         const hdw_cell *a = &s->cells[c], *b = &s->cells[s->seams[index].other / 4];
-        mesh->kink = fmax(mesh->kink, kink);
         mesh->sag = fmax(mesh->sag, fmax(a->size, b->size) * kink / (8 * a->order * b->order));
       }
   }

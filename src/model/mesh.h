@@ -27,8 +27,8 @@ typedef struct {
 /* One closed, connected surface. */
 typedef struct hdw_mesh {
   double middle[3]; /* of its bounding box in the file's coordinates, and the origin of the unit shape */
-  double kink;      /* the largest angle between the normals on the two sides of an element edge */
-  double sag;       /* how far that suggests that the elements stand off a smooth surface, in the unit shape */
+
+  double sag; /* how far the kinks between its elements suggest that they stand off a smooth surface */
   int chart_count;
   struct hdw_mesh_chart *charts;
 } hdw_mesh;

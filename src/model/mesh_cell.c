@@ -133,7 +133,7 @@ void hdw_cell_normal(const hdw_cell *cell, const double st[2], double normal[3])
   double a[3], b[3] = {0, 0, 1};
   tangent(cell, st, 0, a);
   if (cell->family != HDW_LINE) tangent(cell, st, 1, b);
-  for (int k = 0; k < 3; k++) normal[k] = a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3];
+  hdw_cross(a, b, normal);
 }
 
 /* Point (i, j) of an n by n grid that keeps `margin` of a step from the sides, and its share of the area. A
@@ -155,9 +155,8 @@ bool hdw_cell_is_regular(const hdw_cell *cell, double st[2]) {
       double normal[3];
       sample(cell, i, j, n, 0.01, st);
       hdw_cell_normal(cell, st, normal);
-      if (sqrt(hdw_cell_dot(normal, normal)) <= least) return false;
-      if ((i && hdw_cell_dot(normal, normals[i - 1]) <= 0) || (j && hdw_cell_dot(normal, normals[i]) <= 0))
-        return false;
+      if (hdw_norm(normal) <= least) return false;
+      if ((i && hdw_dot(normal, normals[i - 1]) <= 0) || (j && hdw_dot(normal, normals[i]) <= 0)) return false;
       memcpy(normals[i], normal, sizeof normal);
     }
   return true;
@@ -173,7 +172,7 @@ double hdw_cell_flux(const hdw_cell *cell, const double base[3]) {
       hdw_cell_point(cell, st, point);
       add(point, -1, base);
       hdw_cell_normal(cell, st, normal);
-      flux += weight * hdw_cell_dot(point, normal);
+      flux += weight * hdw_dot(point, normal);
     }
   return flux;
 }

@@ -1,6 +1,7 @@
 /* One curved element as a polynomial in (s, t), on [0, 1], the unit triangle or [0, 1]^2. */
 #pragma once
 #include "model/mesh.h"
+#include "model/vector.h"
 
 typedef struct {
   hdw_element_family family;
@@ -35,7 +36,3 @@ void hdw_cell_flip(hdw_cell *cell);
 
 /* Puts "element TAG near (x, y, z): " before the cause, and is HDWGF_BAD_INPUT. */
 hdwgf_status hdw_cell_refuse(const hdw_cell *cell, const double st[2], const char *cause);
-
-static inline double hdw_cell_dot(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}

@@ -32,11 +32,6 @@ static int compare_sides(const void *left, const void *right) {
 
 static bool same_side(const side *a, const side *b) { return memcmp(a->key, b->key, sizeof a->key) == 0; }
 
-static double distance(const double a[3], const double b[3]) {
-  const double gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-  return sqrt(hdw_cell_dot(gap, gap));
-}
-
 /* Gives marks at one place the same vertex, by sorting them along a skew unit direction. */
 static hdwgf_status weld(const hdw_cell *cells, int count, hdw_pool *scratch, int *vertices) {
   static const double skew[3] = {0.5257311, 0.7236068, 0.4472136};
@@ -49,14 +44,14 @@ static hdwgf_status weld(const hdw_cell *cells, int count, hdw_pool *scratch, in
       hdw_cell_side(&cells[c], k / 2, 0.5 * (k % 2), st);
       marks[n] = (mark){.reach = WELD * cells[c].size, .index = 8 * c + k};
       hdw_cell_point(&cells[c], st, marks[n].point);
-      marks[n].along = hdw_cell_dot(marks[n].point, skew);
+      marks[n].along = hdw_dot(marks[n].point, skew);
     }
   qsort(marks, (size_t)n, sizeof *marks, compare_marks);
   for (int i = 0; i < n; i++) {
     const mark m = marks[i];
     vertices[m.index] = m.index;
     for (int j = kept - 1; j >= 0 && m.along - marks[j].along <= m.reach && vertices[m.index] == m.index; j--)
-      if (distance(m.point, marks[j].point) <= fmin(m.reach, marks[j].reach)) vertices[m.index] = marks[j].index;
+      if (hdw_distance(m.point, marks[j].point) <= fmin(m.reach, marks[j].reach)) vertices[m.index] = marks[j].index;
     if (vertices[m.index] == m.index) marks[kept++] = m;
   }
   return HDWGF_OK;
@@ -128,7 +123,7 @@ static hdwgf_status check_gap(const hdw_cell *cells, int index, hdw_seam seam) {
     hdw_cell_point(a, st, x);
     hdw_cell_side(b, seam.other % 4, seam.opposed ? 0.23 * i : 1 - 0.23 * i, st);
     hdw_cell_point(b, st, y);
-    if (distance(x, y) > 10 * WELD * a->size)
+    if (hdw_distance(x, y) > 10 * WELD * a->size)
       return refuse_side(cells, index, 0.23 * i, "the surface is open: the next element follows another curve here");
   }
   return HDWGF_OK;

@@ -72,6 +72,10 @@ typedef enum { HDW_HD_COMBINED, HDW_HD, HDW_TRACTION } hdw_formulation;
 typedef enum { HDW_AUTO, HDW_DENSE, HDW_DIRECT, HDW_FAST } hdw_operator_kind;
 typedef enum { HDW_GAUSS_NODES, HDW_CHEBYSHEV_NODES } hdw_node_family;
 
+static const char *const hdw_window_names[] = {[HDW_KAISER] = "kaiser", [HDW_ERFC] = "erfc", [HDW_BUMP] = "bump"};
+static const char *const hdw_operator_names[] = {
+    [HDW_AUTO] = "auto", [HDW_DENSE] = "dense", [HDW_DIRECT] = "direct", [HDW_FAST] = "fast"};
+
 enum { HDW_MIN_ORDER = 3, HDW_MAX_ORDER = 24 };
 
 /* In the three groups of settings, zero means "follow from the tolerance". */

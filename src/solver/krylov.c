@@ -78,29 +78,35 @@ static void report(const solve *s, PetscInt step, double residual) {
   pass->observer->advance(pass->observer->context, (pass->state.finished_sources + fraction) / pass->sources, detail);
 }
 
+static hdw_request ask(const solve *s, hdw_moment moment) {
+  return s->checkpointer && s->checkpointer->poll ? s->checkpointer->poll(s->checkpointer->context, moment) : HDW_GO_ON;
+}
+
+static hdwgf_status obey(const solve *s, hdw_request request) {
+  if (request != HDW_GO_ON && s->checkpointer->save)
+    HDW_TRY(s->checkpointer->save(s->checkpointer->context, &s->pass->state));
+  return request == HDW_SAVE_AND_STOP ? HDW_FAIL(HDWGF_STOPPED, "stopped on request") : HDWGF_OK;
+}
+
 /* A step ends on every rank at once, so this is where a checkpoint can be taken. */
 static PetscErrorCode after_step(KSP ksp, PetscInt step, PetscReal residual, void *context) {
   hdw_pass *pass = context;
   solve *s = pass->solving;
   if (!s) return 0;
   report(s, step, residual);
-  const hdw_checkpointer *checkpointer = s->checkpointer;
   KSPConvergedReason reason;
   PetscCall(KSPGetConvergedReason(ksp, &reason));
-  if (reason != KSP_CONVERGED_ITERATING || s->interruption != HDWGF_OK || !checkpointer || !checkpointer->poll)
-    return 0;
+  if (reason != KSP_CONVERGED_ITERATING || s->interruption != HDWGF_OK) return 0;
   /* Not before the first step, or a run that is stopped again and again would never advance. */
-  const hdw_request request = step > 0 ? checkpointer->poll(checkpointer->context) : HDW_GO_ON;
+  const hdw_request request = step > 0 ? ask(s, HDW_AT_STEP) : HDW_GO_ON;
   if (request == HDW_GO_ON) return 0;
   Vec iterate;
   PetscCall(KSPBuildSolution(ksp, NULL, &iterate));
   PetscCall(store(pass, iterate));
   hdw_source_outcome *outcome = &pass->state.outcomes[pass->state.finished_sources];
   outcome->iterations += (int)step;
-  if (checkpointer->save) s->interruption = checkpointer->save(checkpointer->context, &pass->state);
+  s->interruption = obey(s, request);
   outcome->iterations -= (int)step;
-  if (s->interruption == HDWGF_OK && request == HDW_SAVE_AND_STOP)
-    s->interruption = HDW_FAIL(HDWGF_STOPPED, "stopped on request");
   return s->interruption == HDWGF_OK ? 0 : KSPSetTolerances(ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, step);
 }
 
@@ -165,7 +171,7 @@ static hdwgf_status solve_all(solve *s) {
     HDW_TRY_ALL(pass->comm, hdw_petsc_status(solve_source(s)));
     HDW_TRY(s->interruption);
   }
-  return HDWGF_OK;
+  return obey(s, ask(s, HDW_BEFORE_LONG_WORK));
 }
 
 hdwgf_status hdw_pass_solve(hdw_pass *pass, const hdw_checkpointer *checkpointer) {

@@ -21,10 +21,13 @@ typedef struct {
 
 typedef enum { HDW_GO_ON, HDW_SAVE, HDW_SAVE_AND_STOP } hdw_request;
 
+/* Long work follows the last source: the estimate, and then the fields or a new operator. */
+typedef enum { HDW_AT_STEP, HDW_BEFORE_LONG_WORK, HDW_MOMENTS } hdw_moment;
+
 /* Every rank calls these at the same points. Any may be NULL. */
 typedef struct {
   void *context;
-  hdw_request (*poll)(void *context); /* at each GMRES step; must give all ranks the same value */
+  hdw_request (*poll)(void *context, hdw_moment moment); /* must give all ranks the same value */
   hdwgf_status (*save)(void *context, const hdw_solve_state *state);
   /* To resume: the saved tightening (0 otherwise), and a function that fills finished_sources, outcomes and density
    * for the rows that `state` names. */

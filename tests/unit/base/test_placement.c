@@ -4,7 +4,7 @@
 enum { MAX_RANKS = 64 };
 
 static hwloc_bitmap_t sets[MAX_RANKS], placed;
-static hdw_node node = {.cpus = sets};
+static hdw_compute_node node = {.cpus = sets};
 
 /* Two sockets of four cores; core c has the CPUs c and c + 8, as Linux numbers them. */
 #define TWO_SOCKETS "package:2 numa:1 core:4 pu:2(indexes=0,8,1,9,2,10,3,11,4,12,5,13,6,14,7,15)"

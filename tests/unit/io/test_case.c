@@ -1,4 +1,5 @@
 #include "input_support.h"
+#include "io/decoding.h"
 #include "io/expression.h"
 #include "io/input_file.h"
 #include "model/shape.h"

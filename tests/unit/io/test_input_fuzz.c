@@ -1,5 +1,6 @@
 /* Seeded damage to good files. Each is read or refused, and never harms memory; most telling under the sanitizers. */
 #include "input_support.h"
+#include "io/decoding.h"
 #include "io/gmsh_file.h"
 #include "io/input_file.h"
 #include "io/point_table.h"
@@ -109,7 +110,7 @@ static hdwgf_status read_mesh(const char *data, size_t size, hdw_pool *pool) {
   int count = 0;
   HDW_TRY(hdw_parse_gmsh("m.msh", data, size, (hdw_gmsh_request){3, 1, (const char *[]){"skin"}}, pool, &list));
   HDW_TRY(hdw_mesh_create(&list, pool, &count, &meshes));
-  assert_true(count == 1 && meshes->chart_count == 12 && meshes->kink > 1);
+  assert_true(count == 1 && meshes->chart_count == 12 && meshes->sag > 0.1);
   return HDWGF_OK;
 }
 

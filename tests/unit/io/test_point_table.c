@@ -18,7 +18,11 @@ static void every_spelling_gives_the_same_points(void **state) {
                          "Line 7 of the survey\n\"0,5\",\"-2\"\n30,\"4,25\"\n",
                          "east,up\n0.5,-2\n30,4.25\n",
                          "name,x2,x1\n\"a, b\",-2,0.5\n#2,4.25,30\n",
-                         ",x,y\n0,0.5,-2\n1,30,4.25\n"};
+                         ",x,y\n0,0.5,-2\n1,30,4.25\n",
+                         "x [m] y [m] gain\n0.5 -2 7\n30 4.25 8\n",
+                         "# z [m] x (m)\n-2 0.5\n4.25 30\n",
+                         "0.5 -2 # the top one\n30 4.25\n",
+                         "x,depth\n0.5,-2\n30,4.25\n"};
   hdw_pool pool = {0};
   for (int i = 0; i < COUNT(files); i++) {
     hdw_point_table table = {.dimension = 2};
@@ -46,6 +50,10 @@ static void no_row_is_dropped_or_guessed(void **state) {
                             {"x,y\n0,5,1\n", "semicolons"},
                             {"1.500;2\n3;4,5", "one decimal mark"},
                             {"\"1,500\",2\n", "thousands"},
+                            {"Station name x y gain\nA 1 2 3", "4 values under 5 headings"},
+                            {"depth,x\n2,1", "line 1 seems to put the columns in another order"},
+                            {"# depth offset\n2 1", "line 1 seems"},
+                            {"1 2 the top one here\n1 3", "t.csv:1: 6 values"},
                             {"x,y,z\n1,2,3", "three coordinates"},
                             {"x,y,x\n1,2,3", "two columns"},
                             {"name,x,y\na,1,2\nTotal,1,2", "t.csv:3: 'Total'"}};

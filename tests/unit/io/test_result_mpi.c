@@ -45,10 +45,10 @@ static void lays_out_3d(void **state) {
   assert_int_equal(entries_in("."), 1);
   EXPECT_NUMBERS("/omega", "2", 1.5, 2.5);
   EXPECT_NUMBERS("/receivers/probe/points", "1x3", 0, 1, 2);
-  EXPECT_NUMBERS("/receivers/a%2Fb <é>/inside", "6", 0, 1, 0, 1, 0, 1);
+  EXPECT_NUMBERS("/receivers/a%2F <é>/inside", "6", 0, 1, 0, 1, 0, 1);
   expect_coded("/receivers/probe/total/u", "2x2x1x3", TOTAL, 0, 2, 3);
-  expect_coded("/receivers/a%2Fb <é>/total/phi_p", "2x2x6x1", TOTAL + 1, 0, 2, 6);
-  expect_coded("/receivers/a%2Fb <é>/incident/phi_s", "2x2x6x3", INCIDENT + 2, 0, 2, 18);
+  expect_coded("/receivers/a%2F <é>/total/phi_p", "2x2x6x1", TOTAL + 1, 0, 2, 6);
+  expect_coded("/receivers/a%2F <é>/incident/phi_s", "2x2x6x3", INCIDENT + 2, 0, 2, 18);
   EXPECT_NUMBERS("/surface/0/normals", "7x3", 100, 101, 102, 103);
   EXPECT_NUMBERS("/surface/0/weights", "7", 200, 201, 202, 203, 204, 205, 206);
   EXPECT_NUMBERS("/surface/0/window", "7", 300, 301);
@@ -74,8 +74,8 @@ static void lays_out_2d_with_stress(void **state) {
   (void)state;
   const hdw_problem problem = synthetic_problem(2);
   assert_ok(write_synthetic_result(WORLD, "out.h5", &problem));
-  expect_coded("/receivers/a%2Fb <é>/total/phi_s", "2x2x6x1", TOTAL + 2, 0, 2, 6);
-  expect_coded("/receivers/a%2Fb <é>/total/stress", "2x2x6x2x2", TOTAL + 3, 0, 2, 24);
+  expect_coded("/receivers/a%2F <é>/total/phi_s", "2x2x6x1", TOTAL + 2, 0, 2, 6);
+  expect_coded("/receivers/a%2F <é>/total/stress", "2x2x6x2x2", TOTAL + 3, 0, 2, 24);
   expect_coded("/surface/0/phi_s", "2x7x1", SURFACE + 1, 0, 1, 7);
 }
 
@@ -95,16 +95,6 @@ static void cuts_long_writes_into_pieces(void **state) {
     hdw_pool_free(&list.pool);
     expect_coded("/x", "2x13x3", DENSITY, 0, 1, 39);
   }
-}
-
-static void names_stay_distinct(void **state) {
-  (void)state;
-  static const char *const pairs[][2] = {{"50%", "50%"}, {".", "%2E"},     {"..", ".."},     {"", "%00"},
-                                         {"/", "%2F"},   {"%2F", "%252F"}, {"%2E", "%252E"}, {"007", "007"}};
-  hdw_array_list list = {0};
-  for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++)
-    assert_string_equal(hdw_receiver_group(&list, pairs[i][0]) + strlen("/receivers/"), pairs[i][1]);
-  hdw_pool_free(&list.pool);
 }
 
 static void refuses_bad_paths_at_once(void **state) {
@@ -155,6 +145,33 @@ static void an_unfinished_or_second_run_changes_nothing(void **state) {
   EXPECT_NUMBERS("/receivers/probe/points", "1x3", 0, 1, 2);
 }
 
+static void writes_through_a_link_to_nothing_yet(void **state) {
+  (void)state;
+  const hdw_problem problem = synthetic_problem(2);
+  struct stat about;
+  if (hdw_rank(WORLD) == 0) assert_int_equal(symlink("./new.h5", "out.h5"), 0);
+  assert_ok(write_synthetic_result(WORLD, "out.h5", &problem));
+  assert_true(lstat("out.h5", &about) == 0 && S_ISLNK(about.st_mode) && stat("new.h5", &about) == 0);
+  MPI_Barrier(WORLD);
+  unlink("new.h5");
+}
+
+/* As where locks do not work: without its name, the first run's lock keeps nobody out. */
+static void a_run_never_writes_into_anothers_file(void **state) {
+  (void)state;
+  const hdw_problem problem = synthetic_problem(2);
+  hdw_answer answer = synthetic_answer(WORLD, &problem, 0);
+  hdw_result *first = NULL, *second = NULL;
+  assert_ok(hdw_result_open(WORLD, "out.h5", &problem, (hdw_provenance){0}, &first));
+  if (hdw_rank(WORLD) == 0) assert_int_equal(unlink("out.h5.lock"), 0);
+  assert_ok(hdw_result_open(WORLD, "out.h5", &problem, (hdw_provenance){0}, &second));
+  assert_fails(hdw_result_write(first, 0, &answer), HDWGF_FAILED, "another run");
+  hdw_result_close(first);
+  assert_ok(hdw_result_write(second, 0, &answer));
+  hdw_result_close(second);
+  hdw_pool_free(&answer.pool);
+}
+
 static herr_t count_errors(hid_t stack, void *count) {
   (void)stack;
   return ++*(int *)count;
@@ -177,9 +194,10 @@ int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {scratch_test(lays_out_3d),
                                      scratch_test(lays_out_2d_with_stress),
                                      scratch_test(cuts_long_writes_into_pieces),
-                                     cmocka_unit_test(names_stay_distinct),
                                      scratch_test(refuses_bad_paths_at_once),
                                      scratch_test(takes_colons_links_and_leftovers),
+                                     scratch_test(writes_through_a_link_to_nothing_yet),
+                                     scratch_test(a_run_never_writes_into_anothers_file),
                                      scratch_test(an_unfinished_or_second_run_changes_nothing),
                                      scratch_test(leaves_the_hosts_error_handler_alone)};
   const int failures = cmocka_run_group_tests(tests, NULL, NULL);

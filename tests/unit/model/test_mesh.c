@@ -81,9 +81,8 @@ static void each_surface_is_turned_outwards(void **state) {
     assert_true(s.meshes[0].chart_count == 24 && s.meshes[1].chart_count == 6 && s.meshes[0].middle[0] == 5);
     assert_below(fabs(volume(&s.meshes[0], 3) - 4.0 / 3), 1e-13);
     assert_below(fabs(volume(&s.meshes[1], 3) - 8), 1e-13);
-    assert_below(fabs(s.meshes[0].kink - acos(1.0 / 3)), 1e-9);
     assert_below(fabs(s.meshes[0].sag - sqrt(3) * acos(1.0 / 3) / 8), 1e-9);
-    assert_below(fabs(s.meshes[1].kink - 0.75 * M_PI), 1e-9);
+    assert_true(s.meshes[1].sag > 2 * sqrt(2) * 0.75 * M_PI / 32); /* its faces are at least that large */
     hdw_pool_free(&s.pool);
   }
 }
@@ -99,7 +98,7 @@ static void curves_run_anticlockwise(void **state) {
     }
     assert_ok(create(&s, 2));
     assert_below(fabs(volume(s.meshes, 2) - 8.0 / 3), 1e-13);
-    assert_below(fabs(s.meshes->kink - (M_PI - 2 * atan(2))), 1e-9);
+    assert_below(fabs(s.meshes->sag / (sqrt(5) / 32) - (M_PI - 2 * atan(2))), 1e-9);
     hdw_pool_free(&s.pool);
   }
 }
