@@ -66,6 +66,13 @@ def test_more_ranks_than_patches_or_receivers(solve, operator, ground):
     assert_below(1e-7, difference=difference(solve(case, ranks=7), reference))
 
 
+def test_more_sources_than_one_round_of_sums_takes(solve):
+    case = scene(2, "rigid", [dict(p=dict(theta={"from": -1, "to": 1, "count": 22000}))], [[0.5, 1], [0, 1.5]], 1e-2,
+                 [ball([0, 0.4], 0.1)], window=dict(half_width=1), method=dict(refine=False))
+    np.testing.assert_allclose(solve(case, ranks=3, options=["-q"]).total(), solve(case, options=["-q"]).total(),
+                               rtol=0, atol=1e-2)
+
+
 def test_receivers_keep_their_order_across_ranks(solve):
     """Also when some are inside the body, and the list is shuffled."""
     points = np.random.default_rng(1).uniform([-1, -0.2], [1, 1.5], (101, 2))

@@ -27,7 +27,7 @@ static hdw_request poll_ranks(void *context, hdw_moment moment) {
   run *r = context;
   int request = hdw_schedule_poll(&r->schedule, moment, elapsed(r));
   if (r->job.options.stop && *r->job.options.stop) request = HDW_SAVE_AND_STOP;
-  MPI_Allreduce(MPI_IN_PLACE, &request, 1, MPI_INT, MPI_MAX, r->job.comm);
+  hdw_reduce(r->job.comm, &request, 1, MPI_INT, MPI_MAX);
   return (hdw_request)request;
 }
 

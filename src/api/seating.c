@@ -68,7 +68,7 @@ static hdwgf_status allocate_masks(survey *s, int words, unsigned long **masks) 
 
 static hdwgf_status exchange_cpus(survey *s, MPI_Comm node_comm) {
   int words = hwloc_bitmap_nr_ulongs(s->node.cpus[s->rank]);
-  MPI_Allreduce(MPI_IN_PLACE, &words, 1, MPI_INT, MPI_MAX, node_comm);
+  hdw_reduce(node_comm, &words, 1, MPI_INT, MPI_MAX);
   unsigned long *masks = NULL;
   HDW_TRY_ALL(node_comm, allocate_masks(s, words, &masks));
   MPI_Allgather(MPI_IN_PLACE, 0, MPI_DATATYPE_NULL, masks, words, MPI_UNSIGNED_LONG, node_comm);
@@ -159,14 +159,14 @@ static hdwgf_status survey_nodes(survey *s, MPI_Comm comm, MPI_Comm node_comm, c
   HDW_TRY_ALL(comm, exchange_cpus(s, node_comm));
   double least[] = {choose_threads(options, hdw_own_cores(&s->node, s->rank), s->node.ranks),
                     rank_memory(options, s->node.ranks), -s->node.ranks};
-  MPI_Allreduce(MPI_IN_PLACE, least, 3, MPI_DOUBLE, MPI_MIN, comm);
+  hdw_reduce(comm, least, 3, MPI_DOUBLE, MPI_MIN);
   const int threads = (int)least[0];
   *layout = (hdw_seating){hdw_ranks(comm), (int)-least[2], {threads, isfinite(least[1]) ? least[1] : 0}};
 
   int nodes = s->rank == 0, faults[FAULT_COUNT];
   find_faults(s, threads, faults);
-  MPI_Allreduce(MPI_IN_PLACE, faults, FAULT_COUNT, MPI_INT, MPI_MAX, comm);
-  MPI_Allreduce(MPI_IN_PLACE, &nodes, 1, MPI_INT, MPI_SUM, comm);
+  hdw_reduce(comm, faults, FAULT_COUNT, MPI_INT, MPI_MAX);
+  hdw_reduce(comm, &nodes, 1, MPI_INT, MPI_SUM);
   const bool left_to_openmp = openmp_binds() || getenv("OMP_PROC_BIND");
   const bool bound = options->bind_threads && !left_to_openmp && bind_threads(s, threads);
   hdw_tell(&options->listener, "Layout: %s x %s on %s", hdw_count_phrase(layout->ranks, "rank").text,

@@ -5,6 +5,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -51,6 +52,7 @@ static void list_label(hdw_array_list *list, const file_label *label) {
 }
 
 static void list_state(hdw_array_list *list, const hdw_problem *problem, const hdw_solve_state *state) {
+  HDW_ADD_ATTRIBUTE(list, "/", "mesh_signature", HDW_AS_REAL, &state->mesh_signature);
   hdw_list_outcomes(list, problem, (hdw_slot){0}, state->outcomes);
   HDW_ADD_ARRAY(list, "/", "density", HDW_AS_COMPLEX, .blocks = problem->source_count, .rows = &state->rows,
                 .split = &state->density);
@@ -248,9 +250,11 @@ static hdwgf_status read_state(hdw_checkpoint *self, int frequency, hdw_solve_st
   if (label.frequency != frequency) return refuse(self, "its state belongs to another frequency");
   if (label.finished_sources < 0 || label.finished_sources > self->problem->source_count)
     return refuse(self, "its state is damaged");
+  const double signature = state->mesh_signature;
   hdw_array_list list = {0};
   list_state(&list, self->problem, state);
   if (read_and_free(path_of(self, STATE).text, &list, &self->pool)) return refuse(self, hdwgf_error_message());
+  if (!(fabs(state->mesh_signature - signature) < 1e-4)) return refuse(self, "it was made on another mesh");
   state->finished_sources = label.finished_sources;
   return HDWGF_OK;
 }

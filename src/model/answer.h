@@ -63,6 +63,7 @@ typedef struct {
 /* All that is needed to take up an interrupted solve of one frequency, on any number of ranks. */
 typedef struct {
   double tightening;            /* the plan was made for tolerance * tightening */
+  double mesh_signature;        /* changes with the patches or their order, and only by rounding otherwise */
   int finished_sources;         /* density[finished_sources], if there is one, is the current iterate */
   hdw_source_outcome *outcomes; /* [S] */
   hdw_rows rows;                /* of the unknowns, whose order does not depend on the ranks */

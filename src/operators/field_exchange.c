@@ -10,6 +10,7 @@ typedef struct {
   MPI_Comm comm;
   const hdw_field *field;
   const hdw_directory *directory;
+  int all_sets;     /* of which the field has some */
   int ranks, share; /* the most points that one rank sends in a round */
   int64_t *indices; /* [rank][share]: of the points for each rank */
   int *counts[2];   /* of the points that go out to each rank, and that come in */
@@ -73,7 +74,7 @@ static void run_round(courier *r, const double (*points)[3], hdw_jet *jets) {
   for (int rank = 0; rank < r->ranks; rank++)
     for (int i = 0; i < r->counts[OUT][rank]; i++)
       for (int set = 0; set < sets; set++)
-        hdw_jet_add(&jets[r->indices[(size_t)rank * r->share + i] * sets + set], 1, sum++);
+        hdw_jet_add(&jets[r->indices[(size_t)rank * r->share + i] * r->all_sets + set], 1, sum++);
 }
 
 /* A round takes every n-th point, so that it keeps all ranks as busy as the whole would. */
@@ -96,13 +97,23 @@ static hdwgf_status run_rounds(courier *r, int64_t count, const double (*points)
 
 hdwgf_status hdw_field_add_over_ranks(MPI_Comm comm, const hdw_field *field, const hdw_directory *directory,
                                       int64_t count, const double (*points)[3], hdw_jet *jets) {
-  courier r = {.comm = comm, .field = field, .directory = directory, .ranks = hdw_ranks(comm)};
-  if (r.ranks == 1) {
-    hdw_field_add(field, count, points, jets);
-    return HDWGF_OK;
+  const int ranks = hdw_ranks(comm), all_sets = field->cloud->sets, most_sets = 1 + JETS_IN_A_ROUND / ranks;
+  if (ranks == 1) hdw_field_add(field, count, points, jets);
+  for (int first = 0; first < all_sets && ranks > 1; first += most_sets) {
+    hdw_cloud cloud = *field->cloud;
+    hdw_field part = *field;
+    cloud.sets = all_sets - first < most_sets ? all_sets - first : most_sets;
+    cloud.strengths += (size_t)first * 2 * cloud.surface->dimension * cloud.stride;
+    part.cloud = &cloud;
+    courier r = {.comm = comm,
+                 .field = &part,
+                 .directory = directory,
+                 .all_sets = all_sets,
+                 .ranks = ranks,
+                 .share = 1 + JETS_IN_A_ROUND / ranks / cloud.sets};
+    const hdwgf_status status = run_rounds(&r, count, points, jets + first);
+    hdw_pool_free(&r.pool);
+    HDW_TRY(status);
   }
-  r.share = 1 + JETS_IN_A_ROUND / r.ranks / field->cloud->sets;
-  const hdwgf_status status = run_rounds(&r, count, points, jets);
-  hdw_pool_free(&r.pool);
-  return status;
+  return HDWGF_OK;
 }

@@ -69,8 +69,8 @@ static hdwgf_status mark_pieces(hdw_grid *grid, int64_t place_count, const hdw_g
 
 static void number_rows(hdw_grid *grid) {
   const int levels = grid->shape.points[HDW_Z];
-  MPI_Allreduce(MPI_IN_PLACE, grid->level_begin, levels, MPI_INT, MPI_MIN, grid->comm);
-  MPI_Allreduce(MPI_IN_PLACE, grid->level_end, levels, MPI_INT, MPI_MAX, grid->comm);
+  hdw_reduce(grid->comm, grid->level_begin, levels, MPI_INT, MPI_MIN);
+  hdw_reduce(grid->comm, grid->level_end, levels, MPI_INT, MPI_MAX);
   for (int z = 0; z < levels; z++) {
     if (grid->level_end[z] == 0) grid->level_begin[z] = 0;
     grid->level_row[z + 1] = grid->level_row[z] + grid->level_end[z] - grid->level_begin[z];

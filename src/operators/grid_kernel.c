@@ -28,7 +28,17 @@ typedef struct {
   int longest;
   hdw_range rows; /* of the octant: y * half[z] + z */
   hdw_exchange transpose;
+  hdw_range planes;  /* that this rank transforms, of its team's */
+  hdw_exchange team; /* gives each member its columns of those, as [plane][column][2][z] */
 } tabulation;
+
+static hdw_range planes_made_by(const hdw_grid *grid, int worker) {
+  const hdw_range team = hdw_planes_of(grid, worker),
+                  own = hdw_share(team.count, worker % grid->crew.members, grid->crew.members);
+  return (hdw_range){team.first + own.first, own.count};
+}
+
+static int64_t table_width(const hdw_grid *grid, int worker) { return hdw_columns_of(grid, worker).count / 2 + 1; }
 
 static images images_at(const hdw_grid *grid, int axis, int j) {
   const int period = grid->shape.padded[axis], blend = grid->settings.blend;
@@ -64,7 +74,7 @@ static hdwgf_status prepare_axis(tabulation *t, int axis) {
   return t->plans[axis] ? HDWGF_OK : HDW_FAIL(HDWGF_FAILED, "FFTW has no plan for a length of %d", period);
 }
 
-static hdwgf_status prepare(tabulation *t, int64_t **counts) {
+static hdwgf_status prepare(tabulation *t, int64_t *counts[2]) {
   hdw_grid *grid = t->grid;
   for (int axis = 0; axis < 3; axis++) {
     t->half[axis] = samples_along(grid, axis);
@@ -75,9 +85,12 @@ static hdwgf_status prepare(tabulation *t, int64_t **counts) {
     HDW_NEW(&t->pool, t->lines[thread], 6 * t->longest + 2 * (size_t)t->half[HDW_Y] * t->half[HDW_Z]);
   for (int axis = 0; axis < 3; axis++) HDW_TRY(prepare_axis(t, axis));
   t->rows = hdw_share((int64_t)t->half[HDW_Y] * t->half[HDW_Z], hdw_rank(grid->comm), grid->ranks);
-  HDW_NEW(&t->pool, *counts, grid->ranks);
+  if (grid->planes.count > 0) t->planes = planes_made_by(grid, grid->worker);
+  for (int i = 0; i < 2; i++) HDW_NEW(&t->pool, counts[i], grid->ranks);
   for (int worker = 0; worker < hdw_workers(grid); worker++)
-    (*counts)[hdw_rank_of_worker(grid, worker)] = t->rows.count * hdw_planes_of(grid, worker).count;
+    counts[0][hdw_rank_of_worker(grid, worker)] = t->rows.count * planes_made_by(grid, worker).count;
+  for (int member = 0; member < grid->crew.members && grid->crew.members > 1; member++)
+    counts[1][hdw_rank_of_teammate(grid, member)] = t->planes.count * table_width(grid, member) * t->half[HDW_Z];
   return HDWGF_OK;
 }
 
@@ -131,7 +144,7 @@ static void transform_row(const tabulation *t, int64_t own_row) {
            &line[period + x]);
   const double complex *spectra = cosine_transform(t, HDW_X, line);
   for (int worker = 0; worker < hdw_workers(t->grid); worker++) {
-    const hdw_range planes = hdw_planes_of(t->grid, worker);
+    const hdw_range planes = planes_made_by(t->grid, worker);
     double complex *packed = (double complex *)t->transpose.sent[hdw_rank_of_worker(t->grid, worker)];
     for (int64_t p = 0; p < planes.count; p++)
       for (int f = 0; f < 2; f++)
@@ -200,6 +213,12 @@ static size_t plane_table_size(const hdw_grid *grid) {
   return depth * hdw_half_width(grid);
 }
 
+/* From the samples of this rank's columns, for one of the team's planes. */
+static void fill_table(const tabulation *t, int64_t plane, double complex *columns) {
+  for (size_t column = 0; column < (size_t)hdw_half_width(t->grid); column++)
+    fill_column(t, columns + 2 * t->half[HDW_Z] * column, plane * plane_table_size(t->grid), column);
+}
+
 static void transform_plane(const tabulation *t, int64_t own_plane) {
   const int64_t depth = t->half[HDW_Z], rows = t->half[HDW_Y] * depth;
   double complex *plane = t->lines[omp_get_thread_num()] + 6 * t->longest;
@@ -211,9 +230,22 @@ static void transform_plane(const tabulation *t, int64_t own_plane) {
         plane[(row / depth * 2 + f) * depth + row % depth] = packed[2 * (own_plane * theirs.count + i) + f];
   }
   for (int z = 0; z < depth; z++) transform_in_plane(t, HDW_Y, plane + z, 2 * depth);
-  for (int column = 0; column < hdw_half_width(t->grid); column++)
-    fill_column(t, plane + 2 * depth * (t->grid->first_column + column), own_plane * plane_table_size(t->grid),
-                (size_t)column);
+  const hdw_grid *grid = t->grid;
+  if (grid->crew.members == 1) fill_table(t, own_plane, plane);
+  for (int member = 0; member < grid->crew.members && grid->crew.members > 1; member++) {
+    const int64_t count = 2 * depth * table_width(grid, member);
+    memcpy((double complex *)t->team.sent[hdw_rank_of_teammate(grid, member)] + own_plane * count,
+           plane + 2 * depth * hdw_columns_of(grid, member).first, (size_t)count * sizeof *plane);
+  }
+}
+
+static void fill_table_from_team(const tabulation *t, int64_t plane) {
+  const hdw_grid *grid = t->grid;
+  const int member = hdw_part_of(grid->planes.count, plane, grid->crew.members);
+  const int64_t index = plane - hdw_share(grid->planes.count, member, grid->crew.members).first;
+  fill_table(t, plane,
+             (double complex *)t->team.arrived[hdw_rank_of_teammate(grid, member)] +
+                 index * 2 * t->half[HDW_Z] * hdw_half_width(grid));
 }
 
 static hdwgf_status allocate_table(hdw_grid *grid) {
@@ -223,15 +255,20 @@ static hdwgf_status allocate_table(hdw_grid *grid) {
 
 static hdwgf_status tabulate(tabulation *t) {
   hdw_grid *grid = t->grid;
-  int64_t *counts = NULL;
-  HDW_TRY_ALL(grid->comm, prepare(t, &counts));
+  int64_t *counts[2] = {NULL, NULL};
+  HDW_TRY_ALL(grid->comm, prepare(t, counts));
   HDW_TRY_ALL(grid->comm, allocate_table(grid));
-  HDW_TRY(hdw_exchange_create(&t->pool, grid->comm, counts, 2 * sizeof(double complex), &t->transpose));
+  HDW_TRY(hdw_exchange_create(&t->pool, grid->comm, counts[0], 2 * sizeof(double complex), &t->transpose));
+  HDW_TRY(hdw_exchange_create(&t->pool, grid->comm, counts[1], 2 * sizeof(double complex), &t->team));
 #pragma omp parallel for schedule(dynamic, 16)
   for (int64_t row = 0; row < t->rows.count; row++) transform_row(t, row);
   hdw_exchange_run(&t->transpose, HDW_FORWARDS);
 #pragma omp parallel for schedule(static)
-  for (int64_t plane = 0; plane < grid->planes.count; plane++) transform_plane(t, plane);
+  for (int64_t plane = 0; plane < t->planes.count; plane++) transform_plane(t, plane);
+  hdw_exchange_run(&t->team, HDW_FORWARDS);
+#pragma omp parallel for schedule(static) if (grid->crew.members > 1)
+  for (int64_t plane = 0; plane < (grid->crew.members > 1 ? grid->planes.count : 0); plane++)
+    fill_table_from_team(t, plane);
   return HDWGF_OK;
 }
 

@@ -82,6 +82,10 @@ static inline int hdw_rank_of_worker(const hdw_grid *grid, int worker) {
   return (int)hdw_share(grid->ranks, worker, hdw_workers(grid)).first;
 }
 
+static inline int hdw_rank_of_teammate(const hdw_grid *grid, int member) {
+  return hdw_rank_of_worker(grid, grid->worker - grid->worker % grid->crew.members + member);
+}
+
 static inline int hdw_worker_of_row(const hdw_grid *grid, int64_t row) {
   return hdw_part_of(grid->row_count, row, hdw_workers(grid));
 }

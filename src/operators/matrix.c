@@ -2,11 +2,13 @@
 
 #include "operators/threaded_vector.h"
 
+#include <omp.h>
+
 hdwgf_status hdw_petsc_status(PetscErrorCode code) {
   if (code == 0) return HDWGF_OK;
   const char *text = NULL;
   char *detail = NULL;
-  (void)PetscErrorMessage(code, &text, &detail);
+  (void)PetscErrorMessage(code, &text, (void *)&detail); /* later versions make it const */
   const bool is_option =
       code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_SUP || code == PETSC_ERR_ARG_OUTOFRANGE;
   return HDW_FAIL(is_option ? HDWGF_BAD_INPUT : HDWGF_FAILED, "PETSc: %s",
@@ -40,11 +42,14 @@ static PetscErrorCode multiply(Mat mat, Vec in, Vec out) {
   const int64_t count = hdw_own_unknowns(matrix->layer.near.layout);
   PetscCall(VecGetArrayRead(in, &x));
   PetscCall(VecGetArrayWrite(out, &y));
+  const int callers_threads = omp_get_max_threads();
+  omp_set_num_threads(matrix->threads);
 #pragma omp parallel for schedule(static)
   for (int64_t i = 0; i < count; i++) matrix->density[i] = matrix->windowed[i] * x[i];
   hdw_layer_apply(&matrix->layer, matrix->density, y);
 #pragma omp parallel for schedule(static)
   for (int64_t i = 0; i < count; i++) y[i] = x[i] / 2 - matrix->scale[i] * y[i];
+  omp_set_num_threads(callers_threads);
   PetscCall(VecRestoreArrayWrite(out, &y));
   return VecRestoreArrayRead(in, &x);
 }
@@ -98,7 +103,7 @@ hdwgf_status hdw_matrix_create(const hdw_layout *layout, hdw_medium medium, cons
                                const double complex *window, hdw_operator_kind kind, hdw_layer_settings settings,
                                hdw_matrix *matrix) {
   const int64_t unknowns = layout->surface->dimension * layout->held->whole.nodes;
-  *matrix = (hdw_matrix){0};
+  *matrix = (hdw_matrix){.threads = omp_get_max_threads()};
   if (unknowns > PETSC_MAX_INT)
     return HDW_FAIL(HDWGF_FAILED, "%.3g unknowns need a PETSc with 64-bit indices", (double)unknowns);
   settings.uses_grid = kind == HDW_FAST;

@@ -14,6 +14,7 @@ typedef struct {
   hdw_pool pool;
   hdw_layer layer;
   Mat mat;
+  int threads;              /* that its scratch was made for, and that it takes whoever applies it */
   double *scale;            /* of each of this rank's unknowns */
   double complex *windowed; /* w / scale */
   double complex *density;  /* scratch */

@@ -26,7 +26,8 @@ typedef struct {
 
 static inline hdw_grid_settings hdw_grid_of_plan(const hdw_plan *plan, double accuracy, double refinement) {
   hdw_grid_settings settings = hdw_grid_settings_for(accuracy, refinement);
-  settings.is_single = plan->allows_single_precision && accuracy >= HDW_SINGLE_GRID_ACCURACY;
+  settings.is_single = plan->allows_single_precision &&
+                       fmin(accuracy, plan->grid_accuracy * plan->divergence_share) >= HDW_SINGLE_GRID_ACCURACY;
   return settings;
 }
 

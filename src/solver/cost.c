@@ -51,7 +51,8 @@ typedef struct {
   const hdw_scene *scene;
   const hdw_plan *plan;
   const hdw_totals *whole;
-  int dimension, regions, ranks;
+  int dimension, ranks;
+  double outline_bytes;
   hdw_resources resources;
   hdw_census census;
 } survey;
@@ -147,12 +148,17 @@ static hdw_block_kind choose_block(const survey *s, cost c) {
   return problem->ground == HDW_FREE && block_fits(s, HDW_GROUND_BLOCK, 6000) ? HDW_GROUND_BLOCK : HDW_NO_BLOCK;
 }
 
+static double patch_bytes(double patches, double coefficients) {
+  return 1.3 * (sizeof(hdw_patch) + 5 * sizeof(hdw_box)) * patches + sizeof(double) * coefficients;
+}
+
 /* GMRES gets the memory that is left for its vectors, which it takes only as it needs them. */
 static void add_memory(const survey *s, cost c, hdw_choice *choice) {
   const hdw_problem *problem = s->scene->problem;
   const double vector = 16.0 * s->dimension * (double)s->whole->nodes, limit = s->resources.rank_memory;
-  const double held = (double)s->whole->patches * (choice->kind == HDW_FAST ? fmin(1, 2.0 / s->ranks) : 1);
-  const double geometry = 1.3 * (sizeof(hdw_patch) + 5 * sizeof(hdw_box)) * (held + 2 * s->regions);
+  const double held_share = choice->kind == HDW_FAST ? fmin(1, 2.0 / s->ranks) : 1;
+  const double geometry =
+      held_share * patch_bytes((double)s->whole->patches, (double)s->whole->coefficients) + 2 * s->outline_bytes;
   const double split = c.split_bytes + vector * (10 + 4 * problem->source_count),
                each = c.bytes_of_each_rank + geometry + 6e6;
   const double imbalance = s->ranks > 1 ? 1.08 : 1, longest = problem->method.formulation == HDW_HD ? 1500 : 500;
@@ -196,7 +202,9 @@ hdwgf_status hdw_choose_operator(const hdw_regions *regions, const hdw_plan *pla
                                  hdw_resources resources, hdw_choice *choice) {
   const hdw_scene *scene = regions->around.scene;
   const hdw_totals *whole = &held->whole;
-  survey s = {scene, plan, whole, scene->medium.dimension, regions->count, ranks, .resources = resources};
+  survey s = {scene, plan, whole, scene->medium.dimension, ranks, .resources = resources};
+  for (int r = 0; r < regions->count; r++)
+    s.outline_bytes += patch_bytes(1, hdw_patch_coefficient_count(&regions->outline.surface.patches[r]));
   HDW_TRY(hdw_take_census(regions->comm, plan, held, &s.census));
   *choice = best_choice(&s);
   choice->ghosts_use_grid =

@@ -111,7 +111,7 @@ static hdwgf_status run_estimate(hdw_pass *pass, estimate *e) {
       if (e->places[p] == HDW_PROBE && isnan(creal(jet->u[0]))) errors[s].potentials = INFINITY;
     }
   if (hdw_has_free_boundary(pass->problem)) HDW_TRY(hdw_check_free_boundaries(pass, &e->witnesses, errors));
-  MPI_Allreduce(MPI_IN_PLACE, e->sizes, 4 * pass->sources, MPI_DOUBLE, MPI_MAX, pass->comm);
+  hdw_reduce(pass->comm, e->sizes, 4 * pass->sources, MPI_DOUBLE, MPI_MAX);
   for (int s = 0; s < pass->sources; s++) {
     hdw_source_outcome *outcome = &pass->state.outcomes[s];
     const double worst =

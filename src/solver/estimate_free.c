@@ -92,7 +92,7 @@ static hdwgf_status sum_identity(const hdw_pass *pass, const hdw_witnesses *witn
 static hdwgf_status check_identity(const hdw_pass *pass, const hdw_witnesses *witnesses, identity *id,
                                    hdw_sizes *errors) {
   HDW_TRY_ALL(pass->comm, sum_identity(pass, witnesses, id));
-  MPI_Allreduce(MPI_IN_PLACE, id->sums, 6 * id->count * pass->sources, MPI_DOUBLE, MPI_SUM, pass->comm);
+  hdw_reduce(pass->comm, id->sums, 6 * id->count * pass->sources, MPI_DOUBLE, MPI_SUM);
   for (int p = 0; p < id->count; p++)
     for (int s = 0; s < pass->sources; s++) {
       hdw_jet jet = {0};

@@ -128,16 +128,14 @@ static hdwgf_status gather_sources(evaluation *e, const hdw_grid_settings *grid)
   return hdw_field_create(&e->cloud, pass->scene.medium, pass->plan.quadrature_accuracy, grid, &e->field);
 }
 
-/* phi_p is the divergence over kappa^2, which magnifies the grid's error. */
 static bool choose_grid(const evaluation *e, hdw_grid_settings *grid) {
   const hdw_pass *pass = e->pass;
-  const double kappa = pass->scene.medium.kappa;
   hdw_box box = pass->held.whole.box;
   double targets = (double)e->count;
   for (int64_t s = 0; s < e->count; s++) hdw_box_include(&box, hdw_point_box(e->samples[s]));
   hdw_unite_boxes(pass->comm, &box);
-  MPI_Allreduce(MPI_IN_PLACE, &targets, 1, MPI_DOUBLE, MPI_SUM, pass->comm);
-  *grid = hdw_grid_of_plan(&pass->plan, fmax(1e-12, pass->plan.grid_accuracy * fmin(1, 4 * kappa * kappa)), 1);
+  hdw_reduce(pass->comm, &targets, 1, MPI_DOUBLE, MPI_SUM);
+  *grid = hdw_grid_of_plan(&pass->plan, fmax(1e-12, pass->plan.grid_accuracy * pass->plan.divergence_share), 1);
   const hdw_operator_kind wanted = pass->problem->method.operator_kind;
   const double bytes =
       pass->resources.rank_memory > 0 ? 0.6 * pass->resources.rank_memory * hdw_ranks(pass->comm) : INFINITY;

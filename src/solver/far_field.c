@@ -109,8 +109,8 @@ hdwgf_status hdw_far_field_answer(const hdw_pass *pass, hdw_pool *pool, hdw_far_
   const hdwgf_status status = hdw_agree(pass->comm, sum_own_part(pass, pool, &work, values));
   hdw_pool_free(&work.pool);
   for (int s = 0; s < pass->sources && status == HDWGF_OK; s++) {
-    MPI_Allreduce(MPI_IN_PLACE, values->p + s * count, (int)(2 * count), MPI_DOUBLE, MPI_SUM, pass->comm);
-    MPI_Allreduce(MPI_IN_PLACE, values->s + s * count, (int)(2 * count), MPI_DOUBLE, MPI_SUM, pass->comm);
+    hdw_reduce(pass->comm, values->p + s * count, 2 * count, MPI_DOUBLE, MPI_SUM);
+    hdw_reduce(pass->comm, values->s + s * count, 2 * count, MPI_DOUBLE, MPI_SUM);
   }
   return status;
 }

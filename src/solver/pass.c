@@ -48,8 +48,6 @@ static hdwgf_status hold_enough(hdw_pass *pass) {
 
 static hdwgf_status take_share(hdw_pass *pass) {
   const hdw_layout *layout = &pass->layout;
-  HDW_TRY(hdw_regions_locator(&pass->regions, &pass->locator));
-  hdw_regions_destroy(&pass->regions);
   HDW_TRY(hdw_layout_create(&pass->pool, pass->comm, &pass->held, &pass->layout));
   HDW_NEW(&pass->pool, pass->traces, layout->count);
   HDW_NEW(&pass->pool, pass->window, layout->node_count);
@@ -67,11 +65,21 @@ static hdwgf_status take_share(hdw_pass *pass) {
 
 hdwgf_status hdw_pass_distribute(hdw_pass *pass) {
   if (pass->state.rows.total > 0) return HDWGF_OK;
-  HDW_TRY(hold_enough(pass));
+  if (pass->regions.count == 0) return HDW_FAIL(HDWGF_FAILED, "the solver cannot go on after its earlier failure");
+  hdwgf_status status = hold_enough(pass);
+  if (status == HDWGF_OK) status = hdw_agree(pass->comm, hdw_regions_locator(&pass->regions, &pass->locator));
+  hdw_regions_destroy(&pass->regions);
+  HDW_TRY(status);
   HDW_TRY_ALL(pass->comm, take_share(pass));
   const int64_t rows = hdw_own_unknowns(&pass->layout);
   pass->state.rows = (hdw_rows){hdw_sum_before(pass->comm, rows), rows, pass->dimension * pass->held.whole.nodes};
   pass->first_patch = hdw_sum_before(pass->comm, pass->layout.count);
+  for (int own = 0; own < pass->layout.count; own++) {
+    const hdw_patch *patch = hdw_own_patch(&pass->layout, own);
+    pass->state.mesh_signature += sin((double)(pass->first_patch + own + 1) * hdw_patch_order(patch) +
+                                      hdw_dot(patch->center, (const double[3]){0.53, 0.72, 0.45}));
+  }
+  hdw_reduce(pass->comm, &pass->state.mesh_signature, 1, MPI_DOUBLE, MPI_SUM);
   return HDWGF_OK;
 }
 

@@ -218,7 +218,8 @@ hdwgf_status hdw_plan_make(const hdw_scene *scene, double memory, hdw_plan *plan
   plan->quadrature_accuracy = fmax(1e-14, 0.3 * allowance);
   plan->grid_accuracy = fmax(1e-12, allowance);
   plan->gmres_tolerance = fmax(2e-14, allowance);
-  plan->allows_single_precision = plan->gmres_tolerance > 0.9e-6;
+  plan->divergence_share = fmin(1, 4 * scene->medium.kappa * scene->medium.kappa);
+  plan->allows_single_precision = plan->gmres_tolerance * plan->divergence_share > 0.9e-6;
   for (int s = 0; s < scene->problem->source_count; s++)
     plan->allows_single_precision &= fits_single_precision(&scene->excitations[s]);
   if (settings->half_width > 0 || settings->flat > 0 || settings->shape == HDW_BUMP)

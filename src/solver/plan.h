@@ -6,6 +6,7 @@ typedef struct {
   hdw_window window;
   hdw_resolution resolution;
   double quadrature_accuracy, grid_accuracy, gmres_tolerance;
+  double divergence_share; /* phi_p is the divergence over kappa^2, so a soft solid needs this share of an accuracy */
   bool allows_single_precision;
   bool window_is_short; /* by hand, of what the problem's own tolerance needs */
   double conditioning;  /* the answer's error over the residual, beyond what the probes of the estimate see */

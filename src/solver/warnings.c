@@ -54,7 +54,7 @@ void hdw_warn_of_limits(const hdw_pass *pass) {
 void hdw_warn_of_empty_set(const hdw_pass *pass, const hdw_receivers *set, const hdw_receiver_values *values) {
   int any_in_solid = 0;
   for (int64_t p = 0; p < values->rows.count; p++) any_in_solid |= !values->inside[p];
-  MPI_Allreduce(MPI_IN_PLACE, &any_in_solid, 1, MPI_INT, MPI_MAX, pass->comm);
+  hdw_reduce(pass->comm, &any_in_solid, 1, MPI_INT, MPI_MAX);
   if (!any_in_solid && set->count > 0)
     hdw_warn(pass, "%s: no point lies in the solid, where the last coordinate is positive, so every value is NaN",
              set->origin);

@@ -42,12 +42,25 @@ static hdwgf_status add_sheet(hdw_atlas *atlas, int dimension, int body, const b
   return hdw_atlas_add_body(atlas, dimension, sheet, body, HDW_ABSORBER);
 }
 
-static hdwgf_status fill_body(hdw_atlas *atlas, const hdw_scene *scene, const hdw_surface *outline, int body) {
+/* A bundle's parts may each be halved again. */
+static int stretches_of(const hdw_piece_of_chart *piece) { return piece->parts[0] > 1 ? 2 * piece->parts[0] : 1; }
+
+/* Three on each stretch of the first axis, along a slanting line. */
+static void sample_parameter(const hdw_piece_of_chart *piece, int sample, double t[2]) {
+  const int stretch = sample / 3;
+  t[0] = (2 * stretch + 1 + 0.7 * (sample % 3 - 1)) / stretches_of(piece) - 1;
+  t[1] = (2.0 * (stretch % piece->parts[1]) + 1) / piece->parts[1] - 1;
+}
+
+static hdwgf_status fill_body(hdw_atlas *atlas, const hdw_scene *scene, const hdw_outline *whole, int body) {
+  const hdw_surface *outline = &whole->surface;
   ball *balls = NULL;
   int count = 0, kept = 0;
-  for (const hdw_patch *patch = outline->patches; patch < outline->patches + outline->count; patch++)
-    for (int sample = 0; sample < 3 && patch->body == body; sample++) {
-      const hdw_frame frame = hdw_patch_frame(patch, (const double[2]){0.7 * (sample - 1), 0});
+  for (int p = 0; p < outline->count; p++)
+    for (int sample = 0; sample < 3 * stretches_of(&whole->pieces[p]) && outline->patches[p].body == body; sample++) {
+      double t[2];
+      sample_parameter(&whole->pieces[p], sample, t);
+      const hdw_frame frame = hdw_patch_frame(&outline->patches[p], t);
       HDW_RESERVE(&atlas->pool, balls, count + 1);
       balls[count] = touching_ball(outline, body, &frame, hdw_box_diagonal(&scene->obstacle_boxes[body - 1]));
       balls[count].order = count;
@@ -65,7 +78,7 @@ static hdwgf_status fill_body(hdw_atlas *atlas, const hdw_scene *scene, const hd
   return HDWGF_OK;
 }
 
-hdwgf_status hdw_atlas_add_absorbers(hdw_atlas *atlas, const hdw_scene *scene, const hdw_surface *outline) {
+hdwgf_status hdw_atlas_add_absorbers(hdw_atlas *atlas, const hdw_scene *scene, const hdw_outline *outline) {
   for (int o = 0; o < scene->problem->obstacle_count; o++)
     if (scene->obstacles[o].boundary == HDW_FREE) HDW_TRY(fill_body(atlas, scene, outline, 1 + o));
   return HDWGF_OK;

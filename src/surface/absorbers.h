@@ -2,7 +2,6 @@
  * them and leave the field outside as it is. The sheets are spheres within the largest balls that the body holds, about
  * a quarter wavelength under its surface, where standing waves are largest. */
 #pragma once
-#include "surface/chart.h"
-#include "surface/surface.h"
+#include "surface/mesher.h"
 
-hdwgf_status hdw_atlas_add_absorbers(hdw_atlas *atlas, const hdw_scene *scene, const hdw_surface *outline);
+hdwgf_status hdw_atlas_add_absorbers(hdw_atlas *atlas, const hdw_scene *scene, const hdw_outline *outline);

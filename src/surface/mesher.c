@@ -50,7 +50,8 @@ static bool make_patch(mesher *m, const piece *p, hdw_patch *patch) {
 
 static hdwgf_status keep(mesher *m, const piece *p, hdw_patch patch, int order) {
   const int index = m->surface->count;
-  if (index == MAX_PATCHES) return HDW_FAIL(HDWGF_BAD_INPUT, "the scene needs more than %d patches", MAX_PATCHES);
+  if (index == MAX_PATCHES)
+    return HDW_FAIL(HDWGF_BAD_INPUT, "a part of the scene needs more than %d patches", MAX_PATCHES);
   patch.nodes = hdw_nodes_of(m->surface->family, order);
   if (m->outline) {
     HDW_RESERVE(&m->surface->pool, m->outline->pieces, index + 1);

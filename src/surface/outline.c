@@ -65,7 +65,7 @@ hdwgf_status hdw_outline_create(hdw_surroundings *around, const hdw_window *wind
   HDW_TRY(hdw_mesh_atlas(around, atlases, outline));
   HDW_TRY(refuse_nested_bodies(scene, &outline->surface));
   HDW_TRY(refuse_buried_forces(scene, &outline->surface));
-  HDW_TRY(hdw_atlas_add_absorbers(&atlases[1], scene, &outline->surface));
+  HDW_TRY(hdw_atlas_add_absorbers(&atlases[1], scene, outline));
   if (atlases[1].count > 0) HDW_TRY(hdw_mesh_atlas(around, &atlases[1], outline));
   around->outline = &outline->surface;
   return HDWGF_OK;

@@ -152,7 +152,7 @@ static hdwgf_status hold(collection *c, const hdw_directory *directory, hdw_hold
 }
 
 static hdw_totals totals_of(MPI_Comm comm, const hdw_holding *held) {
-  int64_t sums[5] = {held->own.count, 0, 0, held->own_ghosts.count, 0};
+  int64_t sums[6] = {held->own.count, 0, 0, held->own_ghosts.count, 0, 0};
   hdw_totals whole = {.box = hdw_empty_box()};
   for (int p = 0; p < held->surface.count; p++) {
     const hdw_patch *patch = &held->surface.patches[p];
@@ -161,12 +161,13 @@ static hdw_totals totals_of(MPI_Comm comm, const hdw_holding *held) {
     if (!hdw_range_holds(held->own, p)) continue;
     sums[1] += hdw_is_body(patch);
     sums[2] += hdw_patch_size(patch);
+    sums[5] += patch->is_square ? 0 : hdw_patch_coefficient_count(patch);
     if (hdw_patch_order(patch) > whole.max_order) whole.max_order = hdw_patch_order(patch);
   }
-  hdw_reduce(comm, sums, 5, MPI_INT64_T, MPI_SUM);
+  hdw_reduce(comm, sums, 6, MPI_INT64_T, MPI_SUM);
   hdw_reduce(comm, &whole.max_order, 1, MPI_INT, MPI_MAX);
   hdw_unite_boxes(comm, &whole.box);
-  return (hdw_totals){sums[0], sums[1], sums[2], sums[3], sums[4], whole.max_order, whole.box};
+  return (hdw_totals){sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], whole.max_order, whole.box};
 }
 
 hdwgf_status hdw_hold_patches(hdw_regions *regions, const hdw_directory *directory, double cutoff, bool all_ghosts,

@@ -9,7 +9,7 @@ static inline int hdw_owner_of(int64_t key, int ranks) { return (int)((double)ke
 
 /* Of the whole surface. */
 typedef struct {
-  int64_t patches, body_patches, nodes, ghosts, ghost_nodes;
+  int64_t patches, body_patches, nodes, ghosts, ghost_nodes, coefficients;
   int max_order;
   hdw_box box;
 } hdw_totals;

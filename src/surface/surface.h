@@ -25,11 +25,7 @@ hdwgf_status hdw_surface_append(hdw_surface *surface, const hdw_patch *patch);
 hdwgf_status hdw_surface_index(hdw_surface *surface);
 
 /* Sets of roles. */
-enum {
-  HDW_GROUND_ROLES = 1 << HDW_PLANE | 1 << HDW_RELIEF,
-  HDW_BOUNDARY_ROLES = HDW_GROUND_ROLES | 1 << HDW_OBSTACLE,
-  HDW_ALL_ROLES = HDW_BOUNDARY_ROLES | 1 << HDW_ABSORBER | 1 << HDW_GHOST
-};
+enum { HDW_GROUND_ROLES = 1 << HDW_PLANE | 1 << HDW_RELIEF, HDW_BOUNDARY_ROLES = HDW_GROUND_ROLES | 1 << HDW_OBSTACLE };
 
 enum { HDW_ANY_BODY = -1 };
 

@@ -45,10 +45,6 @@ static void copy(hdw_direction direction, complex_real *first, complex_real *sec
          (size_t)count * sizeof *first);
 }
 
-static int teammate(const hdw_grid *grid, int member) {
-  return grid->worker - grid->worker % grid->crew.members + member;
-}
-
 /* Between the spectrum of one of this rank's levels and the team's buffers. */
 static void deal_columns(const hdw_grid *grid, hdw_direction direction, int64_t plane, int z, complex_real *spectrum) {
   const hdw_range levels = hdw_levels_of(grid, grid->worker);
@@ -56,7 +52,7 @@ static void deal_columns(const hdw_grid *grid, hdw_direction direction, int64_t 
   for (int member = 0; member < grid->crew.members; member++) {
     const hdw_range columns = hdw_columns_of(grid, member);
     const int64_t half = columns.count / 2;
-    complex_real *packed = (complex_real *)grid->team.sent[hdw_rank_of_worker(grid, teammate(grid, member))] +
+    complex_real *packed = (complex_real *)grid->team.sent[hdw_rank_of_teammate(grid, member)] +
                            3 * columns.count * (plane * levels.count + z - levels.first);
     for (int i = 0; i < 3; i++, packed += columns.count) {
       copy(direction, spectrum + i * length + columns.first, packed, half);
@@ -87,7 +83,7 @@ static void transform_own_levels(const hdw_grid *grid, hdw_direction direction) 
 static complex_real *columns_from_team(const hdw_grid *grid, int64_t plane, int z) {
   const int member = hdw_part_of(grid->shape.points[HDW_Z], z, grid->crew.members);
   const hdw_range levels = hdw_levels_of(grid, member);
-  return (complex_real *)grid->team.arrived[hdw_rank_of_worker(grid, teammate(grid, member))] +
+  return (complex_real *)grid->team.arrived[hdw_rank_of_teammate(grid, member)] +
          3 * grid->width * (plane * levels.count + z - levels.first);
 }
 

@@ -42,8 +42,12 @@ TEST(solves_on_the_callers_communicator) {
   hdwgf_solver_destroy(solver);
 }
 
-TEST(the_host_can_use_the_matrix_and_the_ksp) {
+/* With more threads than the solver was given. */
+static void use_matrix_and_ksp(const char *operator_name) {
   hdwgf_forecast forecast;
+  const int threads = omp_get_max_threads();
+  omp_set_num_threads(5);
+  assert_ok(hdwgf_case_set(document, "method.operator", operator_name));
   assert_ok(hdwgf_check(document, 1, 0, NULL, &forecast));
   hdwgf_solver *solver = NULL;
   Mat matrix = NULL;
@@ -51,7 +55,7 @@ TEST(the_host_can_use_the_matrix_and_the_ksp) {
   Vec x = NULL, b = NULL, y = NULL;
   PetscInt size = 0;
   PetscReal error = 1;
-  assert_ok(hdwgf_solver_create(MPI_COMM_WORLD, document, 1, NULL, &solver));
+  assert_ok(hdwgf_solver_create(MPI_COMM_WORLD, document, 1, &(hdwgf_options){.threads = 1}, &solver));
   assert_ok(hdwgf_solver_petsc_objects(solver, &matrix, &ksp));
   assert_ok(MatGetSize(matrix, &size, NULL) || MatCreateVecs(matrix, &x, &b) || VecDuplicate(x, &y));
   assert_int_equal(size, forecast.unknowns);
@@ -60,6 +64,13 @@ TEST(the_host_can_use_the_matrix_and_the_ksp) {
   assert_true(error < 1e-4);
   assert_ok(VecDestroy(&x) || VecDestroy(&b) || VecDestroy(&y));
   hdwgf_solver_destroy(solver);
+  assert_int_equal(omp_get_max_threads(), 5);
+  omp_set_num_threads(threads);
+}
+
+TEST(the_host_can_use_the_matrix_and_the_ksp) {
+  use_matrix_and_ksp("fast");
+  use_matrix_and_ksp("auto");
 }
 
 static int blas_threads(void) {

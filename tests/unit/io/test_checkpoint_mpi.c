@@ -18,7 +18,7 @@ static void save_state(MPI_Comm comm, hdw_checkpoint *checkpoint, int frequency)
   hdw_pool pool = {0};
   hdw_source_outcome outcomes[SOURCES] = {{17, true, 1e-7, 1e-5}, {3, false, 0.5, 0}};
   const hdw_rows rows = shared_rows(comm, UNKNOWNS);
-  const hdw_solve_state state = {0.125, 1, outcomes, rows, coded_rows(&pool, DENSITY, frequency, rows, 1)};
+  const hdw_solve_state state = {0.125, 0.5, 1, outcomes, rows, coded_rows(&pool, DENSITY, frequency, rows, 1)};
   assert_ok(hdw_checkpoint_save_state(checkpoint, frequency, &state));
   hdw_pool_free(&pool);
 }
@@ -64,7 +64,8 @@ static void expect_answer(MPI_Comm comm, hdw_checkpoint *checkpoint) {
 static void expect_state(MPI_Comm comm, hdw_checkpoint *checkpoint) {
   hdw_source_outcome outcomes[SOURCES] = {0};
   double complex density[SOURCES * UNKNOWNS] = {0};
-  hdw_solve_state state = {.outcomes = outcomes, .rows = shared_rows(comm, UNKNOWNS), .density = density};
+  hdw_solve_state state = {
+      .mesh_signature = 0.5, .outcomes = outcomes, .rows = shared_rows(comm, UNKNOWNS), .density = density};
   assert_ok(hdw_checkpoint_load_state(checkpoint, 1, &state));
   assert_true(state.finished_sources == 1 && outcomes[0].iterations == 17 && outcomes[1].residual == 0.5);
   for (int s = 0; s < SOURCES; s++)

@@ -96,9 +96,28 @@ TEST(bundles_shorten_the_outline_and_leave_the_patches_as_they_are) {
   }
 }
 
+static double absorber_length(double window_half_width) {
+  hdw_obstacle slit = ball(2, 0, 3, 40, HDW_FREE);
+  slit.stretch[1] = 0.6;
+  hdw_problem problem = problem_with(2, 1e-3, 1, &slit);
+  problem.window.half_width = window_half_width;
+  hdw_pass pass;
+  plan(&problem, &pass);
+  double length = 0;
+  for (int p = 0; p < pass.held.patch_count; p++)
+    if (pass.held.surface.patches[p].role == HDW_ABSORBER) length += 2 * pass.held.surface.patches[p].half_length[0];
+  hdw_pass_destroy(&pass);
+  return length;
+}
+
+TEST(a_long_cavity_keeps_its_absorbers_in_a_large_scene) {
+  assert_below(0.95 * absorber_length(60), absorber_length(3000));
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(patches_enclose_the_exact_volumes),
                                      cmocka_unit_test(patches_refine_towards_a_gap),
+                                     cmocka_unit_test(a_long_cavity_keeps_its_absorbers_in_a_large_scene),
                                      cmocka_unit_test(bundles_shorten_the_outline_and_leave_the_patches_as_they_are)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
