@@ -35,8 +35,9 @@ typedef struct {
 
 /* The pair's component for this component of the block. */
 static inline hdw_turned_axis hdw_turn_axis(int turn, int axis) {
-  if (axis < 2 && turn & HDW_SWAP) axis = 1 - axis;
-  return (hdw_turned_axis){axis, axis < 2 && turn >> axis & 1 ? -1 : 1};
+  if (axis == 2) return (hdw_turned_axis){axis, 1};
+  if (turn & HDW_SWAP) axis = 1 - axis;
+  return (hdw_turned_axis){axis, turn & (axis ? HDW_REVERSE_Y : HDW_REVERSE_X) ? -1 : 1};
 }
 
 /* The pair's node for each node of the block. */

@@ -104,7 +104,8 @@ static hdwgf_status add_canyons(ground *g) {
 
 /* Of `size` cells along each side, from the cell `first` on. */
 static void center_of(const ground *g, const int first[2], int size, double center[3]) {
-  for (int i = 0; i < 3; i++)
+  center[2] = 0;
+  for (int i = 0; i < 2; i++)
     center[i] =
         i < hdw_vertical(g->scene) ? g->lattice->cell_side * (2 * first[i] + size - g->lattice->cells[i]) / 2 : 0;
 }
