@@ -57,7 +57,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="as for hdwgf solve")
     parser.add_argument("--repeat", type=int, default=1, help="runs of each layout; the quickest counts")
     parser.add_argument("--program", default=os.environ.get("HDWGF", str(Path(__file__).parents[1] / "build/hdwgf")))
-    parser.add_argument("--mpiexec", default="mpiexec", help="the local launcher, with its options")
+    parser.add_argument("--mpiexec", help="the local launcher, with its options (default: that of the program's build)")
     parser.add_argument("--slurm", nargs="?", const="--mpi=pmi2", metavar="OPTIONS",
                         help="launch with srun instead; give its options as --slurm='--mpi=pmix'")
     parser.add_argument("--cores-per-node", type=int, help="with --slurm: fill one node before the next")
@@ -90,9 +90,15 @@ def weak_omega(args: argparse.Namespace, growth: float) -> float:
     return high
 
 
+def launcher_of_build(program: Path) -> str:
+    cache = program.resolve().parent / "CMakeCache.txt"
+    found = re.search(r"^MPIEXEC_EXECUTABLE:\w+=(.*)$", cache.read_text() if cache.exists() else "", re.MULTILINE)
+    return found[1] if found else "mpiexec"
+
+
 def launcher(args: argparse.Namespace, shape: Layout) -> list[str]:
     if args.slurm is None:
-        return [*shlex.split(args.mpiexec), "-n", str(shape.ranks)]
+        return [*shlex.split(args.mpiexec or launcher_of_build(Path(args.program))), "-n", str(shape.ranks)]
     words = ["srun", "--wait=60", *shlex.split(args.slurm), f"--ntasks={shape.ranks}",
              f"--cpus-per-task={shape.threads}"]
     if args.cores_per_node:

@@ -104,14 +104,13 @@ static hdwgf_status add_canyons(ground *g) {
 
 /* Of `size` cells along each side, from the cell `first` on. */
 static void center_of(const ground *g, const int first[2], int size, double center[3]) {
-  center[2] = 0;
   for (int i = 0; i < 2; i++)
     center[i] =
         i < hdw_vertical(g->scene) ? g->lattice->cell_side * (2 * first[i] + size - g->lattice->cells[i]) / 2 : 0;
 }
 
 static bool is_under_window(const ground *g, const int cell[2]) {
-  double innermost[3];
+  double innermost[3] = {0};
   center_of(g, cell, 1, innermost);
   for (int i = 0; i < 2; i++) innermost[i] = fmax(0, fabs(innermost[i]) - g->lattice->cell_side / 2);
   return cell[0] < g->lattice->cells[0] && cell[1] < g->lattice->cells[1] &&
@@ -129,7 +128,7 @@ static bool are_alike(const ground *g, const int first[2], hdw_chart *chart) {
   hdw_box corners[4];
   for (int corner = 0; corner < 4; corner++) {
     int cell[2];
-    double center[3];
+    double center[3] = {0};
     corner_of(g, first, chart->cells - 1, corner, cell);
     center_of(g, cell, 1, center);
     corners[corner] = square_around(g->scene, center, g->lattice->cell_side / 2);
@@ -147,7 +146,7 @@ static bool are_alike(const ground *g, const int first[2], hdw_chart *chart) {
 }
 
 static hdwgf_status add_cells(const ground *g, const int first[2], int size) {
-  double center[3];
+  double center[3] = {0};
   center_of(g, first, size, center);
   hdw_chart chart = chart_of(g, center, size * g->lattice->cell_side / 2, size);
   if (size == 1) return is_under_window(g, first) ? add_cell(g, center, chart.half_side) : HDWGF_OK;
