@@ -73,6 +73,17 @@ def test_more_sources_than_one_round_of_sums_takes(solve):
                                rtol=0, atol=1e-2)
 
 
+@pytest.mark.parametrize("dimension, counts, tolerance", [(2, [400, 250], 1e-7), (3, [250, 1, 150], 1e-3)])
+def test_many_receivers_reach_the_ranks_that_hold_their_neighbours(solve, dimension, counts, tolerance):
+    """So many that they go through a grid, and in several rounds."""
+    up = np.eye(dimension)[-1]
+    grid = dict(min=[-2] + [0] * (dimension - 2) + [0.01], max=[2] + [0] * (dimension - 2) + [2], counts=counts)
+    case = scene(dimension, "rigid", [dict(p=dict(theta=[0.2, 0.9]))], [up], tolerance, [ball((0.8 * up).tolist(), 0.4)])
+    case |= dict(receivers=dict(probe=dict(grid=grid)))
+    np.testing.assert_allclose(solve(case, ranks=3).total(), solve(case).total(), rtol=0, atol=tolerance,
+                               equal_nan=True)
+
+
 def test_receivers_keep_their_order_across_ranks(solve):
     """Also when some are inside the body, and the list is shuffled."""
     points = np.random.default_rng(1).uniform([-1, -0.2], [1, 1.5], (101, 2))

@@ -40,8 +40,7 @@ TEST(every_rank_owns_its_share_of_the_plane_and_of_the_bodies) {
     assert_below(fabs(costs[1][suit] * hdw_ranks(part.comm) / costs[0][suit] - 1), 0.03);
 }
 
-TEST(a_rank_holds_the_patches_within_reach_and_few_others) {
-  const double cutoff = hdw_coarsest_grid(&part.plan).cutoff;
+static void check_holding(const hdw_holding *held, double cutoff) {
   int needed = 0;
   for (const hdw_patch *patch = whole.held.surface.patches;
        patch < whole.held.surface.patches + whole.held.surface.count; patch++) {
@@ -49,13 +48,28 @@ TEST(a_rank_holds_the_patches_within_reach_and_few_others) {
     bool is_needed = false, is_held = false;
     for (int own = 0; own < part.layout.count; own++)
       is_needed |= hdw_box_distance(&patch->box, &hdw_own_patch(&part.layout, own)->box) < reach;
-    for (int p = 0; p < part.held.surface.count; p++)
-      is_held |= part.held.surface.patches[p].key == patch->key && part.held.surface.patches[p].role == patch->role;
+    for (int p = 0; p < held->surface.count; p++)
+      is_held |= held->surface.patches[p].key == patch->key && held->surface.patches[p].role == patch->role;
     assert_true(is_held || !is_needed);
     needed += is_needed;
   }
-  assert_below(part.held.surface.count, 1.01 * needed + (double)part.held.own_ghosts.count);
-  assert_below(part.held.surface.count, 1.8 * whole.held.surface.count / hdw_ranks(part.comm));
+  assert_below(held->surface.count, 1.01 * needed + (double)held->own_ghosts.count);
+  assert_below(held->surface.count, 1.8 * whole.held.surface.count / hdw_ranks(part.comm));
+}
+
+TEST(a_rank_holds_the_patches_within_the_cutoff_and_few_others) {
+  check_holding(&part.held, hdw_coarsest_grid(&part.plan).cutoff);
+}
+
+TEST(it_also_holds_those_whose_singular_quadrature_reaches_further) {
+  const double cutoff = 1e-9;
+  hdw_pass pass = {.comm = part.comm, .problem = part.problem, .resources = part.resources};
+  hdw_holding held;
+  assert_ok(hdw_pass_plan(&pass, part.problem->omega[0], 1, hdw_ranks(part.comm)));
+  assert_ok(hdw_hold_patches(&pass.regions, &pass.directory, cutoff, false, &held));
+  check_holding(&held, cutoff);
+  hdw_pool_free(&held.surface.pool);
+  hdw_pass_destroy(&pass);
 }
 
 TEST(an_operator_that_reaches_further_is_refused) {
@@ -70,7 +84,8 @@ TEST(an_operator_that_reaches_further_is_refused) {
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_unknowns_have_one_order_on_any_ranks),
                                      cmocka_unit_test(every_rank_owns_its_share_of_the_plane_and_of_the_bodies),
-                                     cmocka_unit_test(a_rank_holds_the_patches_within_reach_and_few_others),
+                                     cmocka_unit_test(a_rank_holds_the_patches_within_the_cutoff_and_few_others),
+                                     cmocka_unit_test(it_also_holds_those_whose_singular_quadrature_reaches_further),
                                      cmocka_unit_test(an_operator_that_reaches_further_is_refused)};
   MPI_Init(&argc, &argv);
   const int failures = cmocka_run_group_tests(tests, plan_both, NULL);
