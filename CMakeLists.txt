@@ -20,8 +20,9 @@ set(HDWGF_SANITIZE "" CACHE STRING "Sanitizers, for example address,undefined")
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno $<$<BOOL:${HDWGF_WERROR}>:-Werror>
                     $<$<C_COMPILER_ID:GNU,Clang>:-fno-semantic-interposition>)
 if(HDWGF_SANITIZE)
-  add_compile_options(-g -fsanitize=${HDWGF_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=${HDWGF_SANITIZE})
+  set(sanitize -fsanitize=${HDWGF_SANITIZE}) # programs that link the library need it too
+  add_compile_options(-g ${sanitize} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(${sanitize})
 endif()
 if(HDWGF_TESTS)
   pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
@@ -52,7 +53,8 @@ set_target_properties(hdwgf_library PROPERTIES OUTPUT_NAME hdwgf EXPORT_NAME hdw
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_include_directories(hdwgf_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(hdwgf_library PUBLIC MPI::MPI_C PRIVATE hdw_solver hdw_io)
-target_link_options(hdwgf_library PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
+target_link_options(hdwgf_library PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed
+                    INTERFACE ${sanitize})
 
 add_executable(hdwgf src/cli/main.c src/cli/arguments.c src/cli/display.c src/cli/launcher.c src/cli/signals.c)
 set_target_properties(hdwgf PROPERTIES EXPORT_NAME program)
