@@ -78,7 +78,8 @@ def test_many_receivers_reach_the_ranks_that_hold_their_neighbours(solve, dimens
     """So many that they go through a grid, and in several rounds."""
     up = np.eye(dimension)[-1]
     grid = dict(min=[-2] + [0] * (dimension - 2) + [0.01], max=[2] + [0] * (dimension - 2) + [2], counts=counts)
-    case = scene(dimension, "rigid", [dict(p=dict(theta=[0.2, 0.9]))], [up], tolerance, [ball((0.8 * up).tolist(), 0.4)])
+    case = scene(dimension, "rigid", [dict(p=dict(theta=[0.2, 0.9]))], [up], tolerance,
+                 [ball((0.8 * up).tolist(), 0.4)])
     case |= dict(receivers=dict(probe=dict(grid=grid)))
     np.testing.assert_allclose(solve(case, ranks=3).total(), solve(case).total(), rtol=0, atol=tolerance,
                                equal_nan=True)
