@@ -102,6 +102,7 @@ def test_a_sweep_with_an_impossible_frequency_is_refused_at_once(command, tmp_pa
 def test_set_keeps_receiver_names_apart_by_their_case(solve):
     result = solve("disc", {"receivers.Probe.points": [[0, 3]]})
     assert len(result["receivers/Probe/points"]) == 1 and result.error("disc") < 1e-4
+    assert solve("disc", {"receivers.probe": {"points": [[0, 3]]}})["receivers/probe/points"].tolist() == [[0, 3]]
 
 
 def test_a_full_disk_leaves_the_earlier_result(solve):

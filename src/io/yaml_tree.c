@@ -59,8 +59,9 @@ static hdwgf_status find_child(const hdw_tree *node, const char *word, bool is_e
     return HDWGF_OK;
   }
   for (int i = 0; i < node->count; i++) {
-    if (!is_exact && hdw_same_name(node->items[i]->key, word, strlen(word))) *index = i;
-    if (strcmp(node->items[i]->key, word) == 0) break;
+    const bool is_equal = strcmp(node->items[i]->key, word) == 0;
+    if (is_equal || (!is_exact && hdw_same_name(node->items[i]->key, word, strlen(word)))) *index = i;
+    if (is_equal) break;
   }
   return HDWGF_OK;
 }
