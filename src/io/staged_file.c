@@ -93,7 +93,8 @@ hdwgf_status hdw_staged_file_begin(MPI_Comm comm, const char *path, hdw_staged_f
   HDW_TRY_ALL(comm, hdw_rank(comm) == 0 ? create(file, path) : HDWGF_OK);
   MPI_Bcast(file->path, PATH_MAX, MPI_CHAR, 0, comm);
   MPI_Bcast(file->partial, PATH_MAX, MPI_CHAR, 0, comm);
-  return HDWGF_OK;
+  /* Open MPI hangs in opening a file that only some ranks can see. */
+  return hdw_agree(comm, access(file->partial, W_OK) ? fail(file, HDWGF_FAILED, errno) : HDWGF_OK);
 }
 
 static hdwgf_status with_descriptor(const hdw_staged_file *file, int (*action)(int descriptor)) {
