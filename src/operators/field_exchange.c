@@ -80,9 +80,11 @@ static void run_round(courier *r, const double (*points)[3], hdw_jet *jets) {
 /* A round takes every n-th point, so that it keeps all ranks as busy as the whole would. */
 static hdwgf_status run_rounds(courier *r, int64_t count, const double (*points)[3], hdw_jet *jets) {
   const double cutoff = r->field->physics.radial.cutoff;
-  int64_t rounds = (count + r->share - 1) / r->share;
+  int64_t most = count;
+  hdw_reduce(r->comm, &most, 1, MPI_INT64_T, MPI_MAX);
+  const int64_t rounds = (most + r->share - 1) / r->share;
+  if (most < r->share) r->share = (int)most;
   HDW_TRY_ALL(r->comm, allocate_round(r));
-  hdw_reduce(r->comm, &rounds, 1, MPI_INT64_T, MPI_MAX);
   for (int64_t first = 0; first < rounds; first++) {
     memset(r->counts[OUT], 0, (size_t)r->ranks * sizeof(int));
     for (r->current = first; r->current < count; r->current += rounds)
