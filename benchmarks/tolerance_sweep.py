@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Checks that `tolerance` is met on seeded random scenes, each against a run with a thousandth of its tolerance.
+"""Checks that `tolerance` is met on seeded random scenes, each against a run with 1/1000 of it (3D: 1/30).
 
 A scene fails if a source misses the tolerance, if its estimate is more than 10 times too small, or if the run warns.
 The environment variable HDWGF names the program; the default is build/hdwgf.

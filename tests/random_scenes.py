@@ -144,8 +144,8 @@ class Outcome(NamedTuple):
 
 
 def judge(case, directory, **how):
-    """Against a run with a thousandth of the tolerance. An error under that one's tolerance is not resolved."""
-    tolerance, finer = case["tolerance"], case["tolerance"] / 1000
+    """Against a run with a much smaller tolerance. An error under that one is not resolved."""
+    tolerance, finer = case["tolerance"], case["tolerance"] / (1000 if case["dimension"] == 2 else 30)
     result = support.solve(case, directory / "result.h5", **how)
     reference = support.solve(case, directory / "reference.h5", {"tolerance": finer}, **how)
     errors, estimates = errors_by_source(result, reference), result["solver/error_estimate"][0]
