@@ -12,7 +12,8 @@ static Vec x[2], *others[2];
 static void fill(Vec vector, uint64_t seed) {
   PetscInt first, end;
   PetscScalar *values;
-  assert_petsc(VecGetOwnershipRange(vector, &first, &end) || VecGetArray(vector, &values));
+  assert_petsc(VecGetOwnershipRange(vector, &first, &end));
+  assert_petsc(VecGetArray(vector, &values));
   seed += (uint64_t)first;
   for (PetscInt i = 0; i < end - first; i++) values[i] = random_complex(&seed);
   assert_petsc(VecRestoreArray(vector, &values));
@@ -40,15 +41,16 @@ static int destroy_vectors(void **state) {
 }
 
 static void assert_both_agree(void) {
-  const PetscScalar *plain, *threaded;
-  assert_petsc(VecGetArrayRead(x[PLAIN], &plain) || VecGetArrayRead(x[THREADED], &threaded));
+  const PetscScalar *plain = NULL, *threaded = NULL;
+  assert_petsc(VecGetArrayRead(x[PLAIN], &plain));
+  assert_petsc(VecGetArrayRead(x[THREADED], &threaded));
   assert_below(difference(LENGTH, threaded, plain), 1e-11);
   assert_petsc(VecRestoreArrayRead(x[PLAIN], &plain) || VecRestoreArrayRead(x[THREADED], &threaded));
 }
 
 TEST(products_and_norms_agree) {
-  PetscScalar dots[2][OTHERS];
-  PetscReal norms[2][2];
+  PetscScalar dots[2][OTHERS] = {0};
+  PetscReal norms[2][2] = {0};
   for (int kind = PLAIN; kind <= THREADED; kind++)
     assert_petsc(VecMDot(x[kind], OTHERS, others[kind], dots[kind]) || VecNorm(x[kind], NORM_2, &norms[kind][0]) ||
                  VecNorm(x[kind], NORM_1, &norms[kind][1]));
