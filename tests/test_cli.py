@@ -82,7 +82,7 @@ def test_a_petsc_error_on_the_first_rank_ends_all(solve, option):
 
 def test_an_unwritable_result_fails_before_the_solve(tmp_path):
     done = run("solve", DISC, "-o", tmp_path / "missing/out.h5", "-ksp_monitor", ranks=2, status=2)
-    assert "missing/out.h5" in done.stderr and "Residual" not in done.stdout
+    assert "missing/out.h5" in done.stderr and not done.stdout
 
 
 def test_a_directory_that_one_rank_cannot_see_fails_before_the_solve(tmp_path):

@@ -82,7 +82,7 @@ static void each_surface_is_turned_outwards(void **state) {
     assert_below(fabs(volume(&s.meshes[0], 3) - 4.0 / 3), 1e-13);
     assert_below(fabs(volume(&s.meshes[1], 3) - 8), 1e-13);
     assert_below(fabs(s.meshes[0].sag - sqrt(3) * acos(1.0 / 3) / 8), 1e-9);
-    assert_true(s.meshes[1].sag > 2 * sqrt(2) * 0.75 * M_PI / 32); /* its faces are at least that large */
+    assert_below(fabs(s.meshes[1].sag / (sqrt(8.25) / 32) - 0.75 * M_PI), 1e-9); /* the bent faces span 2 x 2 x 1/2 */
     hdw_pool_free(&s.pool);
   }
 }
