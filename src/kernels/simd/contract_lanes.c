@@ -19,9 +19,7 @@ typedef struct {
 
 INLINE trace_terms terms_of(int d, const trace_constants *c, const hdw_pairs *pairs, int j) {
   trace_terms t;
-  UNROLLED for (int i = 0; i < d; i++) t.R[i] = load(pairs->separation[i] + j);
-  lanes height = c->normal[0] * t.R[0];
-  UNROLLED for (int i = 1; i < d; i++) height += c->normal[i] * t.R[i];
+  const lanes height = load_separation(d, c->normal, pairs, j, t.R);
   const complex_lanes a = load_complex(pairs->radial[HDW_A], j), h2 = load_complex(pairs->radial[HDW_H2], j),
                       gs1 = load_complex(pairs->radial[HDW_GS1], j), gamma_h2 = scaled(splat(c->gamma), h2);
   t.identity =
@@ -40,28 +38,25 @@ INLINE void sum_trace_in(int d, trace_constants c, const hdw_pairs *pairs, hdw_r
   complex_lanes sum[3] = {0}, sum_normal = {0};
   for (int j = 0; j < pairs->count; j += LANES) {
     const trace_terms t = terms_of(d, &c, pairs, j);
-    complex_lanes sigma = load_strength(strengths, 0, j);
-    complex_lanes along_radius = scaled(t.R[0], sigma), along_normal = scaled(splat(c.normal[0]), sigma);
-    sum[0] = plus_times(sum[0], t.identity, sigma);
-    UNROLLED for (int i = 1; i < d; i++) {
-      sigma = load_strength(strengths, i, j);
-      along_radius = plus_scaled(along_radius, t.R[i], sigma);
-      along_normal = plus_scaled(along_normal, splat(c.normal[i]), sigma);
-      sum[i] = plus_times(sum[i], t.identity, sigma);
-    }
-    const complex_lanes radial = plus_times(times(t.radial_radial, along_radius), t.radial_normal, along_normal);
+    const projected_strength sigma = project_strength(d, c.normal, t.R, strengths, j);
+    UNROLLED for (int i = 0; i < d; i++) sum[i] = plus_times(sum[i], t.identity, sigma.components[i]);
+    const complex_lanes radial =
+        plus_times(times(t.radial_radial, sigma.along_radius), t.radial_normal, sigma.along_normal);
     UNROLLED for (int i = 0; i < d; i++) sum[i] = plus_scaled(sum[i], t.R[i], radial);
-    sum_normal = plus_times(plus_times(sum_normal, t.normal_radial, along_radius), t.normal_normal, along_normal);
+    sum_normal =
+        plus_times(plus_times(sum_normal, t.normal_radial, sigma.along_radius), t.normal_normal, sigma.along_normal);
   }
   UNROLLED for (int i = 0; i < d; i++) value[i] += total_complex(plus_scaled(sum[i], splat(c.normal[i]), sum_normal));
 }
 
 static void sum_trace(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                       hdw_rows_view strengths, double complex value[3]) {
-  for (hdw_half half = 0; half < HDW_HALVES && pairs->is_real; half++)
-    if (hdw_trace_has(trace, half)) SET_NAME(hdw_sum_half)(medium, pairs, trace, half, normal, strengths, value);
-  if (!pairs->is_real)
+  if (!pairs->is_real) {
     IN_DIMENSION(medium.dimension, sum_trace_in, constants_of(medium, trace, normal), pairs, strengths, value);
+    return;
+  }
+  for (hdw_half half = 0; half < HDW_HALVES; half++)
+    if (hdw_trace_has(trace, half)) SET_NAME(hdw_sum_half)(medium, pairs, trace, half, normal, strengths, value);
 }
 
 INLINE void trace_entries_in(int d, trace_constants c, const hdw_pairs *pairs, hdw_entries *entries) {
@@ -80,10 +75,12 @@ INLINE void trace_entries_in(int d, trace_constants c, const hdw_pairs *pairs, h
 
 static void trace_entries(hdw_medium medium, const hdw_pairs *pairs, const hdw_trace *trace, const double normal[3],
                           hdw_entries *entries) {
-  for (hdw_half half = 0; half < HDW_HALVES && pairs->is_real; half++)
-    if (hdw_trace_has(trace, half)) SET_NAME(hdw_half_entries)(medium, pairs, trace, half, normal, entries);
-  if (!pairs->is_real)
+  if (!pairs->is_real) {
     IN_DIMENSION(medium.dimension, trace_entries_in, constants_of(medium, trace, normal), pairs, entries);
+    return;
+  }
+  for (hdw_half half = 0; half < HDW_HALVES; half++)
+    if (hdw_trace_has(trace, half)) SET_NAME(hdw_half_entries)(medium, pairs, trace, half, normal, entries);
 }
 
 enum { JET_OUTPUTS = 12 }; /* u, then the gradient row by row */

@@ -9,9 +9,7 @@ typedef struct {
 
 INLINE half_terms terms_of(int d, hdw_half half, const trace_constants *c, const hdw_pairs *pairs, int j) {
   half_terms t;
-  UNROLLED for (int i = 0; i < d; i++) t.R[i] = load(pairs->separation[i] + j);
-  lanes height = c->normal[0] * t.R[0];
-  UNROLLED for (int i = 1; i < d; i++) height += c->normal[i] * t.R[i];
+  const lanes height = load_separation(d, c->normal, pairs, j, t.R);
   const lanes a = load(pairs->radial[HDW_A][0] + j), h2 = load(pairs->radial[HDW_H2][0] + j),
               gs1 = load(pairs->radial[HDW_GS1][0] + j), gamma_h2 = c->gamma * h2;
   if (half == HDW_DAMPING) {
@@ -33,21 +31,14 @@ INLINE void sum_in(int d, hdw_half half, trace_constants c, const hdw_pairs *pai
   complex_lanes sum[3] = {0}, sum_normal = {0};
   for (int j = 0; j < pairs->count; j += LANES) {
     const half_terms t = terms_of(d, half, &c, pairs, j);
-    complex_lanes sigma = load_strength(strengths, 0, j);
-    complex_lanes along_radius = scaled(t.R[0], sigma), along_normal = scaled(splat(c.normal[0]), sigma);
-    sum[0] = plus_scaled(sum[0], t.identity, sigma);
-    UNROLLED for (int i = 1; i < d; i++) {
-      sigma = load_strength(strengths, i, j);
-      along_radius = plus_scaled(along_radius, t.R[i], sigma);
-      along_normal = plus_scaled(along_normal, splat(c.normal[i]), sigma);
-      sum[i] = plus_scaled(sum[i], t.identity, sigma);
-    }
-    complex_lanes radial = scaled(t.radial_radial, along_radius);
-    sum_normal = plus_scaled(sum_normal, t.normal_radial, along_radius);
+    const projected_strength sigma = project_strength(d, c.normal, t.R, strengths, j);
+    UNROLLED for (int i = 0; i < d; i++) sum[i] = plus_scaled(sum[i], t.identity, sigma.components[i]);
+    complex_lanes radial = scaled(t.radial_radial, sigma.along_radius);
+    sum_normal = plus_scaled(sum_normal, t.normal_radial, sigma.along_radius);
     if (half == HDW_DAMPING)
-      sum_normal = plus_scaled(sum_normal, t.by_normal, along_normal);
+      sum_normal = plus_scaled(sum_normal, t.by_normal, sigma.along_normal);
     else
-      radial = plus_scaled(radial, t.by_normal, along_normal);
+      radial = plus_scaled(radial, t.by_normal, sigma.along_normal);
     UNROLLED for (int i = 0; i < d; i++) sum[i] = plus_scaled(sum[i], t.R[i], radial);
   }
   UNROLLED for (int i = 0; i < d; i++) {

@@ -33,6 +33,32 @@ INLINE complex_lanes load_strength(hdw_rows_view strengths, int i, int j) {
                          load(strengths.data + (2 * i + 1) * strengths.stride + j)};
 }
 
+/* Fills R, and returns nu . R. */
+INLINE lanes load_separation(int d, const double normal[3], const hdw_pairs *pairs, int j, lanes R[3]) {
+  UNROLLED for (int i = 0; i < d; i++) R[i] = load(pairs->separation[i] + j);
+  lanes height = normal[0] * R[0];
+  UNROLLED for (int i = 1; i < d; i++) height += normal[i] * R[i];
+  return height;
+}
+
+/* sigma, R . sigma and nu . sigma */
+typedef struct {
+  complex_lanes components[3], along_radius, along_normal;
+} projected_strength;
+
+INLINE projected_strength project_strength(int d, const double normal[3], const lanes R[3], hdw_rows_view strengths,
+                                           int j) {
+  projected_strength s;
+  UNROLLED for (int i = 0; i < d; i++) s.components[i] = load_strength(strengths, i, j);
+  s.along_radius = scaled(R[0], s.components[0]);
+  s.along_normal = scaled(splat(normal[0]), s.components[0]);
+  UNROLLED for (int i = 1; i < d; i++) {
+    s.along_radius = plus_scaled(s.along_radius, R[i], s.components[i]);
+    s.along_normal = plus_scaled(s.along_normal, splat(normal[i]), s.components[i]);
+  }
+  return s;
+}
+
 INLINE double complex total_complex(complex_lanes x) { return CMPLX(total(x.re), total(x.im)); }
 
 INLINE complex_lanes load_complex(const double parts[2][HDW_BATCH], int j) {

@@ -11,7 +11,7 @@ static hdwgf_status allocate_scratch(hdw_grid *grid, grid_transforms *t) {
     for (int i = 0; i < 2; i++) HDW_NEW(&grid->pool, scratch->lines[i], 3 * longest);
     HDW_NEW(&grid->pool, scratch->padded_line, 3 * padded[HDW_Z]);
     HDW_NEW(&grid->pool, scratch->plane, grid->shape.points[HDW_Z] * level_stride(grid));
-    HDW_NEW(&grid->pool, scratch->kernel_line, 8 * padded[HDW_Z]);
+    HDW_NEW(&grid->pool, scratch->kernel_line, padded[HDW_Z] / 2);
   }
   return HDWGF_OK;
 }
@@ -50,7 +50,7 @@ static hdwgf_status prepare(hdw_grid *grid) {
 
 static void release(hdw_grid *grid) {
   const grid_transforms *t = transforms_of(grid);
-  for (int i = 0; i < 6 && t; i++)
+  for (int i = 0; i < 6; i++)
     if (t->plans[i / 2][i % 2]) FFTW(destroy_plan)(t->plans[i / 2][i % 2]);
 }
 

@@ -4,22 +4,12 @@
  *     u_along = -G sigma_along + xi (h a - i h' sigma_z),     u_z = -(G + h'') sigma_z - i h' a. */
 #include "operators/typed/real.h"
 
-/* Four complex numbers f, as (Re f, Re f) and (-Im f, Im f). */
-typedef struct {
-  reals real, imaginary;
-} factor;
-
-#define TIMES(f, v) ((f).real * (v) + (f).imaginary * SWAPPED(v))
-
 /* The table at k_y = y .. y + 3, which runs backwards from the middle of the spectrum on. */
 HDW_INLINE void load_factor(const complex_real *line, int y, int width, factor *f) {
-  const reals sign = {-1, 1, -1, 1, -1, 1, -1, 1}, v = REALS_AT(line + (2 * y < width ? y : width - y - 3));
   if (2 * y < width)
-    *f = (factor){{v[0], v[0], v[2], v[2], v[4], v[4], v[6], v[6]},
-                  sign * (reals){v[1], v[1], v[3], v[3], v[5], v[5], v[7], v[7]}};
+    factor_forwards(line + y, f);
   else
-    *f = (factor){{v[6], v[6], v[4], v[4], v[2], v[2], v[0], v[0]},
-                  sign * (reals){v[7], v[7], v[5], v[5], v[3], v[3], v[1], v[1]}};
+    factor_backwards(line + width - y - 3, f);
 }
 
 typedef struct {

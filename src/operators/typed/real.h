@@ -24,14 +24,33 @@ typedef double complex complex_real;
 typedef real reals __attribute__((vector_size(8 * sizeof(real)), aligned(sizeof(real))));
 #define REALS_AT(pointer) (*(reals *)(pointer))
 
+/* Four complex numbers f, as (Re f, Re f) and (-Im f, Im f). */
+typedef struct {
+  reals real, imaginary;
+} factor;
+
 /* Of four complex numbers, the real and imaginary parts exchanged. */
 #define SWAPPED(v) ((reals){(v)[1], (v)[0], (v)[3], (v)[2], (v)[5], (v)[4], (v)[7], (v)[6]})
+#define TIMES(f, v) ((f).real * (v) + (f).imaginary * SWAPPED(v))
+
+/* From values[0 .. 3], in their order and in the reverse. */
+HDW_INLINE void factor_forwards(const complex_real *values, factor *f) {
+  const reals v = REALS_AT(values);
+  *f = (factor){{v[0], v[0], v[2], v[2], v[4], v[4], v[6], v[6]},
+                (reals){-1, 1, -1, 1, -1, 1, -1, 1} * (reals){v[1], v[1], v[3], v[3], v[5], v[5], v[7], v[7]}};
+}
+
+HDW_INLINE void factor_backwards(const complex_real *values, factor *f) {
+  const reals v = REALS_AT(values);
+  *f = (factor){{v[6], v[6], v[4], v[4], v[2], v[2], v[0], v[0]},
+                (reals){-1, 1, -1, 1, -1, 1, -1, 1} * (reals){v[7], v[7], v[5], v[5], v[3], v[3], v[1], v[1]}};
+}
 
 typedef struct {
   complex_real *lines[2];    /* [HDW_ROWS_AT_ONCE or 1][3][length], in space and in frequency */
   complex_real *padded_line; /* stays zero past the points that are filled */
   complex_real *plane;
-  real *kernel_line;
+  factor *kernel_line; /* [G_s, G_s - G_p][k_z / 4] */
 } grid_scratch;
 
 /* What hdw_grid's `transforms` points to. */
