@@ -16,8 +16,8 @@ static hdwgf_status report(hdw_pass *pass, double stretch, int ranks) {
   for (int i = 0; i < 6; i++) census.boxes[i / 3].low[i % 3] *= stretch, census.boxes[i / 3].high[i % 3] *= stretch;
   for (hdw_grid_kind kind = 0; kind < (int)HDW_PAIR_KINDS; kind++) {
     const hdw_grid_settings *settings = &pass->choice.layer.grids[kind];
-    const hdw_box boxes[2] = {kind == HDW_BODY_GRID ? hdw_empty_box() : census.boxes[0],
-                              kind == HDW_PLANE_GRID ? hdw_empty_box() : census.boxes[1]};
+    hdw_box boxes[2];
+    hdw_boxes_of_grid(&census, kind, boxes);
     hdw_grid_shape shape;
     if (!hdw_grid_shape_for(kind, 3, settings, boxes, &shape))
       return HDW_FAIL(HDWGF_BAD_INPUT, "the grid is too large");

@@ -38,6 +38,15 @@ void hdw_tell_plan(const hdwgf_listener *listener, int dimension, const hdw_plan
              hdw_window_names[plan->window_shape], center[0], center[1], half[0], half[1], flat[0], flat[1]);
 }
 
+static hdwgf_status forecast_of(MPI_Comm comm, const hdw_problem *problem, double omega, int ranks,
+                                hdw_resources resources, hdw_forecast *planned) {
+  hdw_solver *solver = NULL;
+  const hdwgf_status status = hdw_solver_create(comm, problem, omega, ranks, resources, NULL, &solver);
+  if (status == HDWGF_OK) *planned = hdw_solver_forecast(solver);
+  hdw_solver_destroy(solver);
+  return status;
+}
+
 /* The search for what would fit, which gives up at `deadline` so that a refusal is prompt. */
 typedef struct {
   MPI_Comm comm;
@@ -50,12 +59,9 @@ typedef struct {
 static bool would_fit(const search *s, const hdw_problem *problem, int ranks) {
   int has_time = omp_get_wtime() < s->deadline;
   hdw_reduce(s->comm, &has_time, 1, MPI_INT, MPI_MIN);
-  hdw_solver *solver = NULL;
-  const bool fits = has_time &&
-                    hdw_solver_create(s->comm, problem, s->omega, ranks, s->resources, NULL, &solver) == HDWGF_OK &&
-                    hdw_solver_forecast(solver).largest_rank_bytes <= s->resources.rank_memory;
-  hdw_solver_destroy(solver);
-  return fits;
+  hdw_forecast planned;
+  return has_time && forecast_of(s->comm, problem, s->omega, ranks, s->resources, &planned) == HDWGF_OK &&
+         planned.largest_rank_bytes <= s->resources.rank_memory;
 }
 
 #define ADVISE(s, ...)                                                                                                 \
@@ -127,12 +133,8 @@ static hdwgf_status check_problem(const hdw_problem *problem, const hdw_seating 
   if (problem->frequency_count > 1) hdw_tell(listener, "Frequencies: %d", problem->frequency_count);
   HDW_TRY(hdw_check_lowest_omega(problem));
   const double omega = hdw_highest_omega(problem);
-  hdw_solver *solver = NULL;
-  const hdwgf_status status =
-      hdw_solver_create(MPI_COMM_NULL, problem, omega, layout->ranks, layout->resources, NULL, &solver);
-  const hdw_forecast planned = status == HDWGF_OK ? hdw_solver_forecast(solver) : (hdw_forecast){0};
-  hdw_solver_destroy(solver);
-  HDW_TRY(status);
+  hdw_forecast planned;
+  HDW_TRY(forecast_of(MPI_COMM_NULL, problem, omega, layout->ranks, layout->resources, &planned));
   hdw_foresee(MPI_COMM_NULL, problem, omega, layout, planned, listener, forecast);
   if (!forecast->fits) hdw_tell_warning(listener, "%s", hdwgf_error_message());
   return HDWGF_OK;

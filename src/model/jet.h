@@ -32,6 +32,10 @@ static inline bool hdw_trace_has(const hdw_trace *trace, hdw_half half) {
                              : trace->potentials != 0 || trace->gamma != 0;
 }
 
+static inline bool hdw_trace_is_zero(const hdw_trace *trace) {
+  return !hdw_trace_has(trace, HDW_DERIVATIVES) && !hdw_trace_has(trace, HDW_DAMPING);
+}
+
 /* Minus the traction. Across a layer it jumps by the density. */
 static const hdw_trace hdw_traction_trace = {.potentials = 1, .gamma = 2};
 

@@ -266,9 +266,9 @@ static hdwgf_status tabulate(tabulation *t) {
 #pragma omp parallel for schedule(static)
   for (int64_t plane = 0; plane < t->planes.count; plane++) transform_plane(t, plane);
   hdw_exchange_run(&t->team, HDW_FORWARDS);
-#pragma omp parallel for schedule(static) if (grid->crew.members > 1)
-  for (int64_t plane = 0; plane < (grid->crew.members > 1 ? grid->planes.count : 0); plane++)
-    fill_table_from_team(t, plane);
+  if (grid->crew.members == 1) return HDWGF_OK;
+#pragma omp parallel for schedule(static)
+  for (int64_t plane = 0; plane < grid->planes.count; plane++) fill_table_from_team(t, plane);
   return HDWGF_OK;
 }
 

@@ -36,8 +36,10 @@ hdwgf_status hdw_halo_create(hdw_pool *pool, const hdw_layout *layout, const boo
   HDW_TRY_ALL(layout->comm, gather_cloud(pool, needed, halo, counts));
   HDW_TRY(hdw_exchange_create(pool, layout->comm, counts[0], sizeof(int64_t), wanted));
   HDW_TRY(hdw_exchange_create(pool, layout->comm, counts[1], sizeof(double complex), &halo->values));
-  for (int r = 0, slot = 0; r < wanted->ranks; slot += r++ == wanted->rank ? layout->count : 0)
+  for (int r = 0, slot = 0; r < wanted->ranks; r++) {
+    if (r == wanted->rank) slot += layout->count;
     for (int i = 0; i < counts[0][r]; i++) ((int64_t *)wanted->sent[r])[i] = hdw_cloud_patch(&halo->cloud, slot++)->key;
+  }
   hdw_exchange_run(wanted, HDW_FORWARDS);
   for (int r = 0; r < wanted->ranks; r++) {
     int64_t *keys = (int64_t *)wanted->arrived[r];
@@ -66,7 +68,8 @@ void hdw_halo_begin(hdw_halo *halo, const double complex *density) {
 
 void hdw_halo_end(hdw_halo *halo) {
   hdw_exchange_end(&halo->values);
-  for (int r = 0, slot = 0; r < halo->wanted.ranks; slot += r++ == halo->wanted.rank ? halo->layout->count : 0) {
+  for (int r = 0, slot = 0; r < halo->wanted.ranks; r++) {
+    if (r == halo->wanted.rank) slot += halo->layout->count;
     const double complex *packed = (const double complex *)halo->values.sent[r];
     for (int i = 0; i < halo->wanted.send_counts[r]; i++, slot++) {
       hdw_cloud_set(&halo->cloud, 0, slot, packed);

@@ -119,12 +119,10 @@ void hdw_layer_apply_halves(hdw_layer *layer, const double complex *density, hdw
   hdw_grids_convolve(HDW_PAIR_KINDS, layer->grids);
   charge(layer, HDW_TIME_CONVOLVE, &clock);
 #pragma omp parallel for schedule(dynamic)
-  for (int own = 0; own < layout->count; own++) {
-    const hdw_trace *trace = &layer->near.traces[own];
-    if (hdw_trace_has(trace, HDW_DERIVATIVES) || hdw_trace_has(trace, HDW_DAMPING))
+  for (int own = 0; own < layout->count; own++)
+    if (!hdw_trace_is_zero(&layer->near.traces[own]))
       (layer->uses_grid ? interpolate : sum_all_pairs)(
           layer, own, hdw_results_from(results, layout->surface->dimension * hdw_own_node(layout, own)));
-  }
   charge(layer, layer->uses_grid ? HDW_TIME_INTERPOLATE : HDW_TIME_PAIRS, &clock);
 }
 

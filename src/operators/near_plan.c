@@ -158,7 +158,7 @@ static hdwgf_status make_tasks(hdw_pool *pool, hdw_pool *scratch, hdw_near *near
 static hdwgf_status find_pairs(hdw_pool *pool, hdw_pool *scratch, hdw_near *near) {
   search s = {.near = near, .scratch = scratch};
   for (; s.target < near->layout->count && s.status == HDWGF_OK; s.target++)
-    if (hdw_trace_has(&near->traces[s.target], HDW_DERIVATIVES) || hdw_trace_has(&near->traces[s.target], HDW_DAMPING))
+    if (!hdw_trace_is_zero(&near->traces[s.target]))
       hdw_box_tree_search(&near->neighbours.tree, hdw_own_patch(near->layout, s.target)->box, 0, visit_source, &s);
   HDW_TRY(s.status);
   if (s.count > 0) qsort(s.candidates, (size_t)s.count, sizeof *s.candidates, compare_candidates);

@@ -24,6 +24,12 @@ typedef struct {
   hdw_box boxes[2];
 } hdw_census;
 
+/* What a grid of this kind covers, of the plane and of the bodies. */
+static inline void hdw_boxes_of_grid(const hdw_census *census, hdw_grid_kind kind, hdw_box boxes[2]) {
+  boxes[0] = kind == HDW_BODY_GRID ? hdw_empty_box() : census->boxes[0];
+  boxes[1] = kind == HDW_PLANE_GRID ? hdw_empty_box() : census->boxes[1];
+}
+
 static inline hdw_grid_settings hdw_grid_of_plan(const hdw_plan *plan, double accuracy, double refinement) {
   hdw_grid_settings settings = hdw_grid_settings_for(accuracy, refinement);
   settings.is_single = plan->allows_single_precision &&

@@ -77,8 +77,8 @@ static cost shared_cost(const survey *s, hdw_operator_kind kind, double pairs) {
 static cost pair_kind_cost(const survey *s, hdw_grid_kind kind, int g) {
   const hdw_census *census = &s->census;
   const int d = s->dimension;
-  const hdw_box boxes[2] = {kind == HDW_BODY_GRID ? hdw_empty_box() : census->boxes[0],
-                            kind == HDW_PLANE_GRID ? hdw_empty_box() : census->boxes[1]};
+  hdw_box boxes[2];
+  hdw_boxes_of_grid(census, kind, boxes);
   cost c = grid_cost(kind, d, &census->grids[g], boxes, s->ranks, s->resources.threads);
   c.application += (hdw_has_free_boundary(s->scene->problem) ? 1.1 : 1.4) * pair_time(d) * census->pairs.loose[kind][g];
   return kind == (d == 3 ? HDW_PLANE_GRID : HDW_BODY_GRID)

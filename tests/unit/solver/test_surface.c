@@ -3,11 +3,7 @@
 
 #include "unit/solver/scenes.h"
 
-static void plan(const hdw_problem *problem, hdw_pass *pass) {
-  *pass = (hdw_pass){.comm = MPI_COMM_NULL, .problem = problem, .resources = {.threads = 1}};
-  assert_ok(hdw_pass_plan(pass, problem->omega[0], 1, 1));
-  assert_ok(hdw_pass_distribute(pass));
-}
+static void plan(const hdw_problem *problem, hdw_pass *pass) { assert_ok(start_pass(MPI_COMM_NULL, problem, pass)); }
 
 /* By Gauss's theorem, with the normals pointing into the body. */
 static double enclosed_volume(const hdw_holding *held, int body) {
